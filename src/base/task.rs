@@ -1,0 +1,101 @@
+//! Long computations that their caller advances one bounded slice at a time.
+//!
+//! An `async` block is used as a generator: it reads as plain nested loops, and the compiler writes the state machine
+//! that lets it stop in the middle. Nothing here waits for anything, so there is no runtime.
+
+use std::future::poll_fn;
+use std::pin::Pin;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::task::{Context, Poll, Waker};
+
+use crate::error::{Error, Result};
+
+/// The work in one slice, counted in SIMD multiply-adds: a few milliseconds.
+pub const SLICE: usize = 1 << 27;
+/// What a scalar operation counts as.
+pub const SCALAR: usize = 16;
+
+/// A computation that produces ever better values of `T`.
+pub struct Task<T> {
+    body: Option<Pin<Box<dyn Future<Output = Result<()>> + Send>>>,
+    pace: Pace<T>,
+}
+
+/// How the body of a [`Task`] reports work and results.
+pub struct Pace<T>(Arc<Mutex<Shared<T>>>);
+
+struct Shared<T> {
+    /// In this slice.
+    work: usize,
+    total: u64,
+    result: Option<T>,
+}
+
+impl<T> Task<T> {
+    pub fn new<F: Future<Output = Result<()>> + Send + 'static>(body: impl FnOnce(Pace<T>) -> F) -> Self {
+        let shared = Arc::new(Mutex::new(Shared { work: 0, total: 0, result: None }));
+        Self { body: Some(Box::pin(body(Pace(Arc::clone(&shared))))), pace: Pace(shared) }
+    }
+
+    /// Runs one slice, and returns the result that it published, if any.
+    pub fn advance(&mut self) -> Result<Option<T>> {
+        let polled = self.body.as_mut().map(|body| body.as_mut().poll(&mut Context::from_waker(Waker::noop())));
+        if let Some(Poll::Ready(outcome)) = polled {
+            self.body = None;
+            outcome?;
+        }
+        Ok(self.pace.shared().result.take())
+    }
+
+    /// Runs to the end, and returns the last result.
+    pub fn complete(mut self) -> Result<T> {
+        let mut last = None;
+        while !self.is_finished() {
+            last = self.advance()?.or(last);
+        }
+        last.ok_or_else(|| Error::Argument("this work has already finished".to_owned()))
+    }
+
+    /// The work done so far.
+    pub fn work(&self) -> u64 {
+        self.pace.shared().total
+    }
+
+    pub fn is_finished(&self) -> bool {
+        self.body.is_none()
+    }
+}
+
+impl<T> Pace<T> {
+    /// Counts `work`, and ends the slice if it is used up.
+    pub async fn spend(&self, work: usize) {
+        let used = self.shared().work.saturating_add(work);
+        self.shared().work = used;
+        if used >= SLICE {
+            self.pause().await;
+        }
+    }
+
+    /// Hands over a result and ends the slice.
+    pub async fn publish(&self, result: T) {
+        self.shared().result = Some(result);
+        self.pause().await;
+    }
+
+    /// Hands over the last result. The body then returns, so the caller learns of both at once.
+    pub fn finish(self, result: T) -> Result<()> {
+        self.shared().result = Some(result);
+        Ok(())
+    }
+
+    async fn pause(&self) {
+        let used = std::mem::take(&mut self.shared().work);
+        self.shared().total += used as u64;
+        let mut paused = false;
+        poll_fn(|_| if std::mem::replace(&mut paused, true) { Poll::Ready(()) } else { Poll::Pending }).await;
+    }
+
+    fn shared(&self) -> MutexGuard<'_, Shared<T>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}

@@ -1,0 +1,52 @@
+//! This crate's own model format: versioned JSON that holds a grid or a general model.
+
+mod general;
+mod syntax;
+
+use serde::{Deserialize, Serialize};
+
+use self::general::General;
+pub(super) use self::syntax::{layout, parse, parse_versioned, place};
+use super::source::Source;
+use crate::error::{Diagnostic, Error, Result};
+use crate::model::{Grid, World};
+
+const FORMAT: &str = "smoother-model";
+const VERSION: u64 = 1;
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Document {
+    format: String,
+    version: u64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    beta: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    grid: Option<Grid>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    model: Option<General>,
+}
+
+pub(super) fn read(source: &Source) -> Result<(World, Vec<Diagnostic>)> {
+    let document: Document = parse_versioned(source, FORMAT, VERSION)?;
+    let refuse =
+        |within: &'static [&'static str]| move |fault: Error| Error::File(Box::new(place(source, within, fault)));
+    let (world, rescaled) = match (document.grid, document.model) {
+        (Some(grid), None) => (World::from_grid(grid).map_err(refuse(&["grid"]))?, None),
+        (None, Some(general)) => {
+            general.build().map(|(model, rescaled)| (model.into(), rescaled)).map_err(refuse(&["model"]))?
+        }
+        _ => return Err(refuse(&[])(Error::model(&[], "there must be exactly one of the keys `grid` and `model`"))),
+    };
+    let world = match document.beta {
+        Some(beta) => world.with_beta(beta).map_err(refuse(&[]))?,
+        None => world,
+    };
+    Ok((world, rescaled.map(|note| place(source, &["model"], note)).into_iter().collect()))
+}
+
+/// Writes a world as JSON that [`read_model`](super::read_model) reads back exactly.
+pub fn write_json(world: &World) -> String {
+    let (grid, model) = (world.grid().cloned(), world.grid().is_none().then(|| General::of(world.model())));
+    layout(&Document { format: FORMAT.to_owned(), version: VERSION, beta: world.beta(), grid, model })
+}

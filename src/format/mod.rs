@@ -1,0 +1,59 @@
+//! Models, policies and tables as text. Nothing here touches a file: callers pass bytes in and get strings back.
+//!
+//! ```
+//! use smoother_entropy::{Grid, World, format};
+//!
+//! let world = World::from_grid(Grid::paper())?;
+//! let text = format::write_json(&world);
+//! assert_eq!(format::read_model("paper.json", text.as_bytes())?.world, world);
+//! # Ok::<(), smoother_entropy::Error>(())
+//! ```
+
+mod json;
+mod policy;
+mod pomdp;
+mod reduction;
+mod source;
+mod table;
+
+pub use json::write_json;
+pub use policy::{SavedPolicy, read_policy, write_alpha, write_policy};
+pub use pomdp::{Export, write_pomdp};
+pub use reduction::Reduction;
+pub use table::Table;
+
+use self::source::Source;
+use crate::error::{Diagnostic, Result};
+use crate::model::{World, limits};
+
+/// The largest file that is read, in bytes. Check a file's size against it before loading the file.
+pub const MAX_FILE_BYTES: usize = limits::FILE_BYTES.most;
+
+/// A model file, read.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Loaded {
+    /// What it describes.
+    pub world: World,
+    /// Whatever had to be assumed or mended.
+    pub warnings: Vec<Diagnostic>,
+    /// Whether the format can give a horizon. A `.pomdp` file cannot, and its model has a horizon of 10.
+    pub has_horizon: bool,
+}
+
+/// Reads a model in Cassandra's `.pomdp` format or in this crate's JSON, whichever `bytes` hold.
+/// `file` is only used in messages.
+pub fn read_model(file: &str, bytes: &[u8]) -> Result<Loaded> {
+    let (source, encoding) = Source::decode(file, bytes)?;
+    let is_json = source.text().trim_start().starts_with(['{', '[']);
+    let (world, warnings) = if is_json { json::read(&source)? } else { pomdp::read(&source)? };
+    // A guessed encoding matters only if a name depends on it.
+    let names = [world.model().states(), world.model().controls(), world.model().measurements()];
+    let encoding = encoding.filter(|_| names.iter().flat_map(|names| names.given()).any(|name| !name.is_ascii()));
+    Ok(Loaded { warnings: encoding.into_iter().chain(warnings).collect(), world, has_horizon: is_json })
+}
+
+/// Reads base points: a JSON list of beliefs, each a list of one probability for each state.
+pub fn read_base_points(file: &str, bytes: &[u8]) -> Result<Vec<Vec<f64>>> {
+    json::parse(&Source::decode(file, bytes)?.0)
+}

@@ -1,0 +1,78 @@
+//! A file's text, however it was encoded, and messages that point into it.
+
+use std::borrow::Cow;
+
+use crate::error::{Diagnostic, Error, Result, printable};
+use crate::model::limits;
+
+/// Characters of a long line that are shown on each side of the fault.
+const CONTEXT: usize = 50;
+
+pub(super) struct Source<'a> {
+    file: &'a str,
+    text: Cow<'a, str>,
+}
+
+impl<'a> Source<'a> {
+    /// Reads UTF-8 or UTF-16, with or without a byte-order mark. Anything else is taken as Windows-1252, with a warning.
+    pub fn decode(file: &'a str, bytes: &'a [u8]) -> Result<(Self, Option<Diagnostic>)> {
+        if let Some(fault) = limits::FILE_BYTES.refusal(bytes.len()) {
+            return Err(Error::Argument(format!("{file}: {fault}")));
+        }
+        let mut is_guess = false;
+        let text: Cow<str> = match bytes {
+            [0xFF, 0xFE, rest @ ..] => utf16(rest, u16::from_le_bytes).into(),
+            [0xFE, 0xFF, rest @ ..] => utf16(rest, u16::from_be_bytes).into(),
+            [1..=255, 0, ..] => utf16(bytes, u16::from_le_bytes).into(),
+            [0, 1..=255, ..] => utf16(bytes, u16::from_be_bytes).into(),
+            _ => {
+                let bytes = bytes.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(bytes);
+                str::from_utf8(bytes).map(Cow::from).unwrap_or_else(|_| {
+                    is_guess = true;
+                    yore::code_pages::CP1252.decode(bytes)
+                })
+            }
+        };
+        // DOS editors end a file with Ctrl-Z, and some pad it with zeros.
+        let length = text.trim_end_matches(['\u{1A}', '\0']).len();
+        let source = Self { file, text: if length < text.len() { text[..length].to_owned().into() } else { text } };
+        let warning = source.text.find(|character: char| !character.is_ascii()).filter(|_| is_guess).map(|offset| {
+            source.diagnostic(
+                offset,
+                "this is not UTF-8, so it was read as Windows-1252; if names look wrong, save the file as UTF-8",
+            )
+        });
+        Ok((source, warning))
+    }
+
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    pub fn error(&self, offset: usize, message: impl Into<String>) -> Error {
+        Error::File(Box::new(self.diagnostic(offset, message)))
+    }
+
+    /// A message about the text at byte `offset`.
+    pub fn diagnostic(&self, offset: usize, message: impl Into<String>) -> Diagnostic {
+        let offset = (0..=offset.min(self.text.len())).rfind(|&offset| self.text.is_char_boundary(offset)).unwrap_or(0);
+        let (before, after) = self.text.split_at(offset);
+        let line = 1 + before.matches(['\n', '\r']).count() - before.matches("\r\n").count();
+        let (before, after) =
+            (before.rsplit(['\n', '\r']).next().unwrap_or(""), after.split(['\n', '\r']).next().unwrap_or(""));
+        let column = 1 + before.chars().count();
+        let hidden = (column - 1).saturating_sub(CONTEXT);
+        let left: String =
+            (hidden > 0).then_some('…').into_iter().chain(before.chars().skip(hidden).map(printable)).collect();
+        let right: String =
+            after.chars().take(CONTEXT).map(printable).chain(after.chars().nth(CONTEXT).map(|_| '…')).collect();
+        let (margin, indent) = (" ".repeat(line.to_string().len()), " ".repeat(left.chars().count()));
+        let excerpt = format!(" {line} | {left}{right}\n {margin} | {indent}^");
+        Diagnostic { file: self.file.to_owned(), line, column, message: message.into(), excerpt }
+    }
+}
+
+fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> String {
+    let units = bytes.as_chunks().0.iter().map(|&pair| unit(pair));
+    char::decode_utf16(units).map(|character| character.unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
+}

@@ -1,0 +1,88 @@
+//! A real-valued sensor, and the bins that stand in for it during planning.
+
+use std::f64::consts::{SQRT_2, TAU};
+
+use super::limits::{self, MAGNITUDE};
+use super::matrix::{Channel, Matrix};
+use super::sensor::Measurement;
+use crate::base::random::normal;
+
+/// A sensor that reads each state's mean plus Gaussian noise.
+///
+/// Solvers plan on its bins; simulation and inference use the real values.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Gaussian {
+    /// The mean reading of each state, or `None` where it reads [`Measurement::Nothing`].
+    pub means: Vec<Option<f64>>,
+    /// The standard deviation of the noise.
+    pub deviation: f64,
+    /// How many intervals the readings are cut into for planning.
+    pub bins: usize,
+}
+
+impl Gaussian {
+    /// A sensor with bins about one deviation wide, and between 4 and 16 of them.
+    pub fn new(means: Vec<Option<f64>>, deviation: f64) -> Self {
+        let mut sensor = Self { means, deviation, bins: 0 };
+        let (low, high) = sensor.range();
+        sensor.bins = (((high - low) / deviation).ceil() as usize).clamp(4, 16);
+        sensor
+    }
+
+    /// What the bins divide evenly: the means and a margin. The two outer bins also take the tails.
+    fn range(&self) -> (f64, f64) {
+        let means = self.means.iter().flatten().copied();
+        let low = means.clone().reduce(f64::min).unwrap_or(0.0);
+        (low - self.deviation, means.fold(low, f64::max) + self.deviation)
+    }
+
+    /// Why this cannot be the sensor of a model with `states` states, if it cannot.
+    pub(super) fn refusal(&self, states: usize) -> Option<String> {
+        if self.means.len() != states {
+            return Some(format!("a Gaussian sensor has {} means for {states} states", self.means.len()));
+        }
+        if !(1.0 / MAGNITUDE..=MAGNITUDE).contains(&self.deviation) {
+            return Some(format!(
+                "a Gaussian sensor's deviation is {}; it must be positive and finite",
+                self.deviation
+            ));
+        }
+        if !(1..=1000).contains(&self.bins) {
+            return Some(format!("a Gaussian sensor has {} bins; it needs from 1 to 1000", self.bins));
+        }
+        self.means.iter().flatten().find_map(|&mean| limits::magnitude_refusal("a Gaussian sensor's mean", mean))
+    }
+
+    /// The probability of each bin, and in one more column of no reading.
+    pub(super) fn discretised(&self) -> Channel {
+        let (low, high) = self.range();
+        let below = |edge: usize, mean: f64| match edge {
+            0 => 0.0,
+            _ if edge == self.bins => 1.0,
+            _ => {
+                let reading = low + (high - low) * edge as f64 / self.bins as f64;
+                0.5 * libm::erfc((mean - reading) / (self.deviation * SQRT_2))
+            }
+        };
+        let rows = self.means.iter().map(|mean| match *mean {
+            Some(mean) => (0..self.bins).map(|bin| (bin, (below(bin + 1, mean) - below(bin, mean)).max(0.0))).collect(),
+            None => vec![(self.bins, 1.0)],
+        });
+        Channel::new(Matrix::sparse(rows), self.bins + usize::from(self.means.contains(&None)))
+    }
+
+    pub(super) fn log_density(&self, state: usize, measurement: Measurement) -> f64 {
+        match (self.means[state], measurement) {
+            (Some(mean), Measurement::Real(reading)) if reading.is_finite() => {
+                -0.5 * ((reading - mean) / self.deviation).powi(2) - (self.deviation * TAU.sqrt()).ln()
+            }
+            (None, Measurement::Nothing) => 0.0,
+            _ => f64::NEG_INFINITY,
+        }
+    }
+
+    pub(super) fn sample(&self, state: usize, draws: [f64; 2]) -> Measurement {
+        self.means[state].map_or(Measurement::Nothing, |mean| Measurement::Real(mean + self.deviation * normal(draws)))
+    }
+}

@@ -1,0 +1,237 @@
+//! The paper's world and its variations. Nothing outside this folder knows of cells or walls.
+
+mod sensor;
+
+use std::collections::HashSet;
+
+use serde::{Deserialize, Serialize};
+
+pub use sensor::GridSensor;
+
+use super::{Matrix, Model, ModelBuilder, Names, limits};
+use crate::error::{Error, Result};
+
+/// A cell, as `[row, column]`, counted from 0 at the top left. Its state is `rows · column + row`.
+#[cfg_attr(target_arch = "wasm32", tsify::declare)]
+pub type Cell = [usize; 2];
+
+/// The four sides of a cell, in the order of the controls that move through them, as changes of row and column.
+const SIDES: [(&str, [isize; 2]); 4] = [("left", [0, -1]), ("right", [0, 1]), ("up", [-1, 0]), ("down", [1, 0])];
+
+/// What it costs to begin a step in a cell.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(target_arch = "wasm32", derive(tsify::Tsify))]
+#[serde(deny_unknown_fields)]
+pub struct CellCost {
+    /// Where.
+    pub cell: Cell,
+    /// How much.
+    pub cost: f64,
+}
+
+/// A robot on a grid. Its controls are left, right, up, down and stay; ending off a goal has a cost.
+///
+/// Start from [`Grid::paper`] or [`Grid::new`], change the fields, and call [`Grid::model`], which checks them.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(target_arch = "wasm32", derive(tsify::Tsify))]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Grid {
+    /// The height.
+    pub rows: usize,
+    /// The width.
+    pub columns: usize,
+    /// The number of moves.
+    #[serde(default = "default_horizon")]
+    pub horizon: usize,
+    /// The probability that a move succeeds. Otherwise, and at a wall, the robot stays.
+    #[serde(default = "default_move_success")]
+    pub move_success: f64,
+    /// What the robot measures, in its first cell and after each move.
+    #[serde(default)]
+    pub sensor: GridSensor,
+    /// Where ending is free. Goals do not absorb.
+    pub goals: Vec<Cell>,
+    /// What ending anywhere else costs: 1 in the paper.
+    #[serde(default = "default_miss_cost")]
+    pub miss_cost: f64,
+    /// Where the robot starts, with equal probability. If there are none, any open cell.
+    #[serde(default)]
+    pub starts: Vec<Cell>,
+    /// Cells that are walled on every side. They stay states, so that the numbering is simple, but are never reached.
+    #[serde(default)]
+    pub blocked: Vec<Cell>,
+    /// Inner walls, each between two neighbouring cells.
+    #[serde(default)]
+    pub walls: Vec<[Cell; 2]>,
+    /// Cells where the sensor reads nothing.
+    #[serde(default)]
+    pub dark: Vec<Cell>,
+    /// Costs of cells. A cell that is listed twice pays both.
+    #[serde(default)]
+    pub costs: Vec<CellCost>,
+}
+
+fn default_horizon() -> usize {
+    ModelBuilder::HORIZON
+}
+
+fn default_miss_cost() -> f64 {
+    1.0
+}
+
+fn default_move_success() -> f64 {
+    0.8
+}
+
+impl Grid {
+    /// The 4 × 4 grid of Molloy and Nair, as their text describes it.
+    pub fn paper() -> Self {
+        Self::new(4, 4)
+    }
+
+    /// The paper's rules at any size, with the goal at the bottom right and a horizon of 10.
+    pub fn new(rows: usize, columns: usize) -> Self {
+        Self {
+            rows,
+            columns,
+            horizon: default_horizon(),
+            move_success: default_move_success(),
+            sensor: GridSensor::default(),
+            goals: vec![[rows.saturating_sub(1), columns.saturating_sub(1)]],
+            miss_cost: default_miss_cost(),
+            starts: Vec::new(),
+            blocked: Vec::new(),
+            walls: Vec::new(),
+            dark: Vec::new(),
+            costs: Vec::new(),
+        }
+    }
+
+    /// Checks the grid and builds its POMDP.
+    pub fn model(&self) -> Result<Model> {
+        self.check()?;
+        let layout = Layout::new(self);
+        let count = layout.exits.len();
+        let moves = (0..SIDES.len()).map(|side| {
+            Matrix::sparse(layout.exits.iter().enumerate().map(|(state, exits)| match exits[side] {
+                Some(next) => vec![(next, self.move_success), (state, 1.0 - self.move_success)],
+                None => vec![(state, 1.0)],
+            }))
+        });
+
+        let (starts, blocked) = (self.mask(&self.starts), self.mask(&self.blocked));
+        let possible: Vec<bool> = if self.starts.is_empty() { blocked.iter().map(|is| !is).collect() } else { starts };
+        let choices = possible.iter().filter(|&&is| is).count();
+        if choices == 0 {
+            return Err(Error::model(&[&"blocked"], "every cell is blocked, so the robot has nowhere to start"));
+        }
+        let mut costs = vec![0.0; count];
+        self.costs.iter().for_each(|entry| costs[self.state(entry.cell)] += entry.cost);
+
+        let states: Names =
+            (0..count).map(|state| self.cell(state)).map(|[row, column]| format!("r{row}c{column}")).collect();
+        let controls: Names = SIDES.iter().map(|side| side.0).chain(["stay"]).collect();
+        let (measurements, sensor) = self.sensor.build(&layout)?;
+        Model::builder(states, controls, measurements)
+            .horizon(self.horizon)
+            .prior(possible.iter().map(|&is| f64::from(is) / choices as f64).collect())
+            .transitions(moves.chain([Matrix::identity(count)]))
+            .sensors([sensor.clone()])
+            .initial_sensor(sensor)
+            .stage_costs(vec![costs; SIDES.len() + 1])
+            .terminal_costs(self.mask(&self.goals).iter().map(|&goal| self.miss_cost * f64::from(!goal)).collect())
+            .build()
+    }
+
+    fn state(&self, [row, column]: Cell) -> usize {
+        self.rows * column + row
+    }
+
+    fn cell(&self, state: usize) -> Cell {
+        [state % self.rows, state / self.rows]
+    }
+
+    fn mask(&self, cells: &[Cell]) -> Vec<bool> {
+        let mut mask = vec![false; self.rows * self.columns];
+        cells.iter().for_each(|&cell| mask[self.state(cell)] = true);
+        mask
+    }
+
+    /// Why `cell` is not on the grid, if it is not.
+    fn outside(&self, [row, column]: Cell) -> Option<String> {
+        (row >= self.rows || column >= self.columns).then(|| {
+            format!(
+                "cell [{row}, {column}] is outside the {} × {} grid; rows and columns count from 0",
+                self.rows, self.columns
+            )
+        })
+    }
+
+    fn check(&self) -> Result<()> {
+        if self.rows == 0 || self.columns == 0 {
+            return Err(Error::model(&[&"rows"], "a grid needs at least one row and one column"));
+        }
+        limits::STATES.check("rows", self.rows.saturating_mul(self.columns))?;
+        check_probability("move_success", "the probability that a move succeeds", self.move_success)?;
+        if !(self.miss_cost > 0.0 && self.miss_cost <= limits::MAGNITUDE) {
+            let message = format!("the cost of missing the goal is {}; it must be positive and finite", self.miss_cost);
+            return Err(Error::model(&[&"miss_cost"], message));
+        }
+        let lists =
+            [("goals", &self.goals), ("starts", &self.starts), ("blocked", &self.blocked), ("dark", &self.dark)];
+        for (key, cells) in lists {
+            check_each(key, cells, |&cell| self.outside(cell))?;
+        }
+        check_each("costs", &self.costs, |entry| {
+            self.outside(entry.cell).or_else(|| limits::magnitude_refusal("a cell's cost", entry.cost))
+        })?;
+        check_each("walls", &self.walls, |&[a, b]| {
+            self.outside(a).or_else(|| self.outside(b)).or_else(|| {
+                let apart = a[0].abs_diff(b[0]) + a[1].abs_diff(b[1]);
+                (apart != 1).then(|| format!("a wall lies between neighbouring cells, and {a:?} and {b:?} are not"))
+            })
+        })?;
+        let blocked = self.mask(&self.blocked);
+        for (key, cells) in &lists[..2] {
+            check_each(key, cells, |&cell| {
+                blocked[self.state(cell)].then(|| format!("cell {cell:?} is among the {key}, but blocked"))
+            })?;
+        }
+        Ok(())
+    }
+}
+
+fn check_each<T>(key: &str, items: &[T], fault: impl Fn(&T) -> Option<String>) -> Result<()> {
+    let first = items.iter().enumerate().find_map(|(index, item)| Some(Error::model(&[&key, &index], fault(item)?)));
+    first.map_or(Ok(()), Err)
+}
+
+fn check_probability(key: &str, what: &str, value: f64) -> Result<()> {
+    let message = || format!("{what} is {value}; it must be from 0 to 1");
+    if (0.0..=1.0).contains(&value) { Ok(()) } else { Err(Error::model(&[&key], message())) }
+}
+
+/// What each state of a checked grid is like.
+struct Layout<'a> {
+    grid: &'a Grid,
+    /// The state beyond each side, or `None` at a wall.
+    exits: Vec<[Option<usize>; 4]>,
+    dark: Vec<bool>,
+}
+
+impl<'a> Layout<'a> {
+    fn new(grid: &'a Grid) -> Self {
+        let blocked = grid.mask(&grid.blocked);
+        let walls: HashSet<[Cell; 2]> = grid.walls.iter().flat_map(|&[a, b]| [[a, b], [b, a]]).collect();
+        let exit = |state: usize, [down, right]: [isize; 2]| {
+            let here = grid.cell(state);
+            let there = [here[0].checked_add_signed(down)?, here[1].checked_add_signed(right)?];
+            let inside = there[0] < grid.rows && there[1] < grid.columns;
+            (inside && !blocked[state] && !blocked[grid.state(there)] && !walls.contains(&[here, there]))
+                .then(|| grid.state(there))
+        };
+        let exits = (0..blocked.len()).map(|state| SIDES.map(|(_, offset)| exit(state, offset))).collect();
+        Self { grid, exits, dark: grid.mask(&grid.dark) }
+    }
+}

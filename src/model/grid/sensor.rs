@@ -1,0 +1,94 @@
+//! The sensors of a grid. A new one is a variant, an arm of `build`, and the function that the arm calls.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Cell, Layout, SIDES, check_probability};
+use crate::error::{Error, Result};
+use crate::model::{Gaussian, Matrix, Names, Sensor};
+
+/// What a robot on a [`Grid`](crate::Grid) measures.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(target_arch = "wasm32", derive(tsify::Tsify))]
+#[serde(tag = "kind", rename_all = "kebab-case", deny_unknown_fields)]
+#[non_exhaustive]
+pub enum GridSensor {
+    /// How many of the cell's four sides report a wall. This is the paper's sensor.
+    WallCount {
+        /// The probability that a side reports wrongly.
+        error: f64,
+    },
+    /// Which of the cell's four sides report a wall.
+    EachWall {
+        /// The probability that a side reports wrongly.
+        error: f64,
+    },
+    /// The straight distance to a beacon, in cells, with Gaussian noise.
+    Beacon {
+        /// Where the beacon stands.
+        cell: Cell,
+        /// The standard deviation of the noise.
+        deviation: f64,
+    },
+}
+
+impl Default for GridSensor {
+    fn default() -> Self {
+        Self::WallCount { error: 0.1 }
+    }
+}
+
+impl GridSensor {
+    pub(super) fn build(self, layout: &Layout) -> Result<(Names, Sensor)> {
+        match self {
+            Self::WallCount { error } => {
+                wall_reports(layout, error, (0..=4).map(count_name), |set| set.count_ones() as usize)
+            }
+            Self::EachWall { error } => wall_reports(layout, error, (0..16).map(set_name), |set| set),
+            Self::Beacon { cell, deviation } => beacon(layout, cell, deviation),
+        }
+    }
+}
+
+fn count_name(count: usize) -> String {
+    ["no-walls", "one-wall", "two-walls", "three-walls", "four-walls"][count].to_owned()
+}
+
+fn set_name(set: usize) -> String {
+    let sides: Vec<&str> = (0..SIDES.len()).filter(|side| set >> side & 1 == 1).map(|side| SIDES[side].0).collect();
+    if sides.is_empty() { count_name(0) } else { format!("walls-{}", sides.join("-")) }
+}
+
+/// Each side reports on its own, and `outcome` says what is kept of the set that reported a wall (one bit a side).
+fn wall_reports(
+    layout: &Layout,
+    error: f64,
+    names: impl Iterator<Item = String>,
+    outcome: impl Fn(usize) -> usize,
+) -> Result<(Names, Sensor)> {
+    check_probability("sensor", "the sensor's error", error)?;
+    let mut names: Vec<String> = names.collect();
+    let nothing = names.len();
+    if layout.dark.contains(&true) {
+        names.push("nothing".to_owned());
+    }
+    let rows = layout.exits.iter().zip(&layout.dark).map(|(exits, &dark)| {
+        let chance =
+            |set: usize, side: usize| if (set >> side & 1 == 1) == exits[side].is_none() { 1.0 - error } else { error };
+        let reports = (0..16).map(|set| (outcome(set), (0..SIDES.len()).map(|side| chance(set, side)).product()));
+        if dark { vec![(nothing, 1.0)] } else { reports.collect() }
+    });
+    Ok((names.into(), Matrix::sparse(rows).into()))
+}
+
+fn beacon(layout: &Layout, beacon: Cell, deviation: f64) -> Result<(Names, Sensor)> {
+    if let Some(fault) = layout.grid.outside(beacon) {
+        return Err(Error::model(&[&"sensor", &"cell"], format!("the beacon's {fault}")));
+    }
+    let distance = |[row, column]: Cell| libm::hypot(row.abs_diff(beacon[0]) as f64, column.abs_diff(beacon[1]) as f64);
+    let means = layout.dark.iter().enumerate().map(|(state, dark)| (!dark).then(|| distance(layout.grid.cell(state))));
+    let gaussian = Gaussian::new(means.collect(), deviation);
+    match gaussian.refusal(layout.dark.len()) {
+        Some(fault) => Err(Error::model(&[&"sensor", &"deviation"], fault)),
+        None => Ok((0.into(), gaussian.into())),
+    }
+}

@@ -1,0 +1,234 @@
+//! A validated, sparse, finite-horizon POMDP, and ways to make one.
+
+mod builder;
+mod cloud;
+mod gaussian;
+mod grid;
+pub(crate) mod limits;
+mod matrix;
+mod names;
+mod presets;
+mod sensor;
+mod world;
+
+use std::sync::Arc;
+
+pub use builder::ModelBuilder;
+pub use gaussian::Gaussian;
+pub use grid::{Cell, CellCost, Grid, GridSensor};
+pub use matrix::Matrix;
+pub(crate) use matrix::{Channel, entropy};
+pub(crate) use names::Index;
+pub use names::Names;
+pub use presets::Preset;
+pub(crate) use sensor::Instrument;
+pub use sensor::{Measurement, Sensor};
+pub use world::World;
+
+use crate::error::Result;
+
+/// A partially observed control problem. One that exists has been checked, and it is cheap to clone.
+///
+/// The state starts from the prior and may be measured. Then, for each step of the horizon, a control is chosen and
+/// paid for, the state moves, and the new state is measured. The last state pays the terminal cost.
+///
+/// Methods that take a state, control or step panic if it is out of range, as indexing does.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Model {
+    parts: Arc<Parts>,
+    horizon: usize,
+}
+
+#[derive(Debug, PartialEq)]
+struct Parts {
+    states: Names,
+    controls: Names,
+    measurements: Names,
+    prior: Vec<f64>,
+    transitions: Vec<Channel>,
+    /// One for each control, or one for all.
+    sensors: Vec<Instrument>,
+    initial_sensor: Option<Instrument>,
+    /// By step, control and state. A single table serves every step.
+    stage_costs: Vec<Vec<Vec<f64>>>,
+    terminal_costs: Vec<f64>,
+    discount: f64,
+}
+
+impl Model {
+    /// Starts a model from its states, controls and measurements: each a count or a list of names.
+    pub fn builder(
+        states: impl Into<Names>,
+        controls: impl Into<Names>,
+        measurements: impl Into<Names>,
+    ) -> ModelBuilder {
+        ModelBuilder::new(states.into(), controls.into(), measurements.into())
+    }
+
+    /// The states, x.
+    pub fn states(&self) -> &Names {
+        &self.parts.states
+    }
+
+    /// The controls, u.
+    pub fn controls(&self) -> &Names {
+        &self.parts.controls
+    }
+
+    /// The measurements of the tabular sensors, y.
+    pub fn measurements(&self) -> &Names {
+        &self.parts.measurements
+    }
+
+    /// The number of controls in a run, T. A run has T + 1 states.
+    pub fn horizon(&self) -> usize {
+        self.horizon
+    }
+
+    /// The same model with another horizon. Costs that vary with the step must cover it.
+    pub fn with_horizon(&self, horizon: usize) -> Result<Self> {
+        builder::check_horizon(horizon, self.parts.stage_costs.len())?;
+        Ok(Self { parts: Arc::clone(&self.parts), horizon })
+    }
+
+    /// The distribution of the first state, ρ.
+    pub fn prior(&self) -> &[f64] {
+        &self.parts.prior
+    }
+
+    /// A(x' | x, u), with one row for each x.
+    pub fn transitions(&self, control: usize) -> &Matrix {
+        &self.motion(control).by_state
+    }
+
+    /// B(y | x', u): how the state is measured after `control`.
+    pub fn sensor(&self, control: usize) -> Sensor {
+        definition(self.instrument(control))
+    }
+
+    /// How the first state is measured, if it is.
+    pub fn initial_sensor(&self) -> Option<Sensor> {
+        self.initial_instrument().map(definition)
+    }
+
+    /// Whether any sensor gives real numbers. Solvers and their bounds then refer to its bins.
+    pub fn is_continuous(&self) -> bool {
+        self.instruments().any(|instrument| instrument.gaussian.is_some())
+    }
+
+    /// The factor γ by which costs shrink at each step. Entropy is never discounted.
+    pub fn discount(&self) -> f64 {
+        self.parts.discount
+    }
+
+    /// c_k(x, u), discount included.
+    pub fn stage_cost(&self, step: usize, state: usize, control: usize) -> f64 {
+        let (factor, costs) = self.stage_costs(step, control);
+        factor * costs[state]
+    }
+
+    /// c_T(x), discount included.
+    pub fn terminal_cost(&self, state: usize) -> f64 {
+        let (factor, costs) = self.terminal_costs();
+        factor * costs[state]
+    }
+
+    /// The number of non-zero transition and measurement probabilities.
+    pub fn non_zeros(&self) -> usize {
+        let tables = self.instruments().map(|instrument| &instrument.table);
+        self.parts.transitions.iter().chain(tables).map(|channel| channel.by_state.non_zeros()).sum()
+    }
+
+    /// A measurement as text: its name, its value, or "nothing".
+    pub fn describe(&self, measurement: Measurement) -> String {
+        match measurement {
+            Measurement::Symbol(symbol) => self.measurements().name(symbol).into_owned(),
+            Measurement::Real(reading) => format!("{reading:.3}"),
+            Measurement::Nothing => "nothing".to_owned(),
+        }
+    }
+
+    pub(crate) fn state_count(&self) -> usize {
+        self.parts.states.count()
+    }
+
+    pub(crate) fn control_count(&self) -> usize {
+        self.parts.controls.count()
+    }
+
+    /// The most outcomes that any sensor has in planning.
+    pub(crate) fn outcome_count(&self) -> usize {
+        self.instruments().map(|instrument| instrument.table.outcomes()).max().unwrap_or(1)
+    }
+
+    pub(crate) fn motion(&self, control: usize) -> &Channel {
+        &self.parts.transitions[control]
+    }
+
+    pub(crate) fn instrument(&self, control: usize) -> &Instrument {
+        &self.parts.sensors[if self.shares_sensor() { 0 } else { control }]
+    }
+
+    /// The sensor after `control`, as solvers see it.
+    pub(crate) fn sensing(&self, control: usize) -> &Channel {
+        &self.instrument(control).table
+    }
+
+    pub(crate) fn shares_sensor(&self) -> bool {
+        self.parts.sensors.len() == 1
+    }
+
+    pub(crate) fn initial_instrument(&self) -> Option<&Instrument> {
+        self.parts.initial_sensor.as_ref()
+    }
+
+    fn instruments(&self) -> impl Iterator<Item = &Instrument> {
+        self.parts.sensors.iter().chain(&self.parts.initial_sensor)
+    }
+
+    /// The discount at `step`, and the cost of each state before it.
+    pub(crate) fn stage_costs(&self, step: usize, control: usize) -> (f64, &[f64]) {
+        let tables = &self.parts.stage_costs;
+        (self.parts.discount.powi(step as i32), &tables[if tables.len() == 1 { 0 } else { step }][control])
+    }
+
+    /// The discount at the horizon, and the cost of each state before it.
+    pub(crate) fn terminal_costs(&self) -> (f64, &[f64]) {
+        (self.parts.discount.powi(self.horizon as i32), &self.parts.terminal_costs)
+    }
+
+    /// The undiscounted stage costs by step, control and state; one table if they do not vary with the step.
+    pub(crate) fn cost_tables(&self) -> &[Vec<Vec<f64>>] {
+        &self.parts.stage_costs
+    }
+
+    /// The distribution of the next state.
+    pub(crate) fn predict(&self, belief: &[f64], control: usize) -> Vec<f64> {
+        let mut predicted = vec![0.0; belief.len()];
+        self.motion(control).push(belief, &mut predicted);
+        predicted
+    }
+
+    /// Each belief that a solver can hold at step 0, after its probability.
+    pub(crate) fn first_beliefs(&self) -> impl Iterator<Item = (f64, Vec<f64>)> {
+        let table = self.initial_instrument().map(|instrument| &instrument.table);
+        (0..table.map_or(1, Channel::outcomes)).filter_map(move |outcome| match table {
+            Some(table) => table.condition(self.prior(), outcome),
+            None => Some((1.0, self.prior().to_vec())),
+        })
+    }
+
+    /// Each belief that can follow `belief` and `control`, after its probability.
+    pub(crate) fn next_beliefs(
+        &self,
+        belief: &[f64],
+        control: usize,
+    ) -> impl Iterator<Item = (f64, Vec<f64>)> + use<'_> {
+        let (predicted, table) = (self.predict(belief, control), self.sensing(control));
+        (0..table.outcomes()).filter_map(move |outcome| table.condition(&predicted, outcome))
+    }
+}
+
+fn definition(instrument: &Instrument) -> Sensor {
+    instrument.gaussian.clone().map_or_else(|| Sensor::Table(instrument.table.by_state.clone()), Sensor::Gaussian)
+}

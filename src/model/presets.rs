@@ -1,0 +1,81 @@
+//! Ready-made worlds.
+
+use super::{Grid, GridSensor, World, cloud};
+use crate::error::{Result, choose};
+
+/// A ready-made world, with a sentence on what to look for in it.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Preset {
+    /// What the command and links call it.
+    pub name: &'static str,
+    /// What the page calls it.
+    pub title: &'static str,
+    /// What to look for.
+    pub hint: &'static str,
+    build: fn() -> Result<World>,
+}
+
+impl Preset {
+    /// Every preset, the paper's grid first.
+    pub const ALL: &[Self] = &[
+        Self {
+            name: "paper",
+            title: "The paper’s grid",
+            hint: "To reveal its path the robot waits until it knows where it is; to hide it, it keeps making moves that may fail.",
+            build: || World::from_grid(Grid::paper())?.with_beta(1.0),
+        },
+        Self {
+            name: "maze",
+            title: "Two corridors",
+            hint: "To reveal its path the robot takes the lit corridor; to hide it, the dark one, where its sensor reads nothing.",
+            build: || World::from_grid(maze())?.with_beta(1.0),
+        },
+        Self {
+            name: "beacon",
+            title: "A noisy beacon",
+            hint: "The sensor reads only the distance to the beacon: the robot drives straight at it and away to reveal its path, and round it to hide.",
+            build: || World::from_grid(beacon())?.with_beta(1.0),
+        },
+        Self {
+            name: "cloud",
+            title: "Cloud thermostat",
+            hint: "Each control sets both the heater and a privacy filter: as β falls, the readings sent to the cloud are masked, at a price in comfort.",
+            build: || World::from(cloud::model()?).with_beta(-1.0),
+        },
+    ];
+
+    /// The preset called `name`.
+    pub fn named(name: &str) -> Result<Self> {
+        choose("preset", name, Self::ALL, |preset| preset.name)
+    }
+
+    /// Builds it.
+    pub fn world(&self) -> Result<World> {
+        (self.build)()
+    }
+}
+
+/// Two routes of equal length. The lit one zigzags, so that each of its cells reads differently from the last.
+fn maze() -> Grid {
+    Grid {
+        horizon: 14,
+        miss_cost: 10.0,
+        sensor: GridSensor::EachWall { error: 0.05 },
+        starts: vec![[0, 0]],
+        blocked: vec![[0, 2], [0, 3], [0, 4], [1, 3], [1, 4], [2, 4], [2, 1], [3, 1], [3, 2]],
+        walls: vec![[[1, 0], [1, 1]], [[3, 3], [4, 3]]],
+        dark: vec![[1, 0], [2, 0], [3, 0], [4, 0], [4, 1], [4, 2], [4, 3]],
+        ..Grid::new(5, 5)
+    }
+}
+
+fn beacon() -> Grid {
+    Grid {
+        horizon: 13,
+        miss_cost: 8.0,
+        sensor: GridSensor::Beacon { cell: [0, 4], deviation: 0.4 },
+        starts: vec![[0, 0]],
+        ..Grid::new(5, 5)
+    }
+}

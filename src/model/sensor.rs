@@ -1,0 +1,73 @@
+//! How a state is measured.
+
+use super::gaussian::Gaussian;
+use super::matrix::{Channel, Matrix};
+use crate::base::random::pick;
+
+/// What a sensor reports at one step.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Measurement {
+    /// One of the model's named measurements, by position.
+    Symbol(usize),
+    /// A reading of a [`Gaussian`] sensor.
+    Real(f64),
+    /// What a [`Gaussian`] sensor reports in a state where it has no mean.
+    Nothing,
+}
+
+/// The law of a measurement given the state: B(y | x).
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Sensor {
+    /// One row for each state, with one column for each of the model's measurements.
+    Table(Matrix),
+    /// A real number with Gaussian noise.
+    Gaussian(Gaussian),
+}
+
+impl From<Matrix> for Sensor {
+    fn from(table: Matrix) -> Self {
+        Self::Table(table)
+    }
+}
+
+impl From<Gaussian> for Sensor {
+    fn from(gaussian: Gaussian) -> Self {
+        Self::Gaussian(gaussian)
+    }
+}
+
+/// A checked sensor.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Instrument {
+    /// What solvers plan on: the table itself, or the Gaussian's bins.
+    pub table: Channel,
+    pub gaussian: Option<Gaussian>,
+}
+
+impl Instrument {
+    /// ln B(measurement | x) for every state x; all −∞ for a measurement that this sensor cannot make.
+    pub fn log_likelihoods(&self, measurement: Measurement) -> Vec<f64> {
+        let states = self.table.by_state.rows();
+        let mut logs = vec![f64::NEG_INFINITY; states];
+        match (&self.gaussian, measurement) {
+            (Some(gaussian), _) => {
+                logs.iter_mut().enumerate().for_each(|(state, log)| *log = gaussian.log_density(state, measurement));
+            }
+            (None, Measurement::Symbol(symbol)) if symbol < self.table.outcomes() => {
+                self.table.by_outcome.row(symbol).for_each(|(state, likelihood)| logs[state] = likelihood.ln());
+            }
+            (None, _) => {}
+        }
+        logs
+    }
+
+    /// The measurement of `state` that two uniform draws select.
+    pub fn sample(&self, state: usize, draws: [f64; 2]) -> Measurement {
+        match &self.gaussian {
+            Some(gaussian) => gaussian.sample(state, draws),
+            None => Measurement::Symbol(pick(self.table.by_state.row(state), draws[0])),
+        }
+    }
+}

@@ -1,0 +1,132 @@
+//! What is minimised: β times an uncertainty measure, plus the model's costs.
+//!
+//! Every measure is a sum over steps of a function of the belief. Where that function is concave it is the minimum
+//! of its tangents, so a measure supplies only its tangents, and every solver serves every measure.
+
+mod base_points;
+mod point;
+mod problem;
+
+use std::fmt;
+use std::str::FromStr;
+
+pub(crate) use base_points::Tangents;
+use point::Point;
+pub(crate) use problem::{Problem, Scratch};
+
+use crate::base::real::Real;
+use crate::error::{Error, Result, choose};
+use crate::model::{Model, limits};
+
+/// An uncertainty measure with its weight β. A tangent at ξ is a vector α with ⟨ξ, α⟩ equal to the weighted measure
+/// at ξ and, where [`Definition::is_concave`], with ⟨b, α⟩ at or above it at every other belief b.
+trait Definition {
+    /// Writes the tangent of one step's term.
+    fn stage<T: Real>(beta: f64, at: Point<'_, T>, tangent: &mut [T]);
+
+    /// Writes the tangent of the last state's term.
+    fn terminal<T: Real>(beta: f64, belief: &[T], tangent: &mut [T]);
+
+    /// The term that no control can change.
+    fn constant(_beta: f64, _model: &Model) -> f64 {
+        0.0
+    }
+
+    fn is_concave(beta: f64) -> bool {
+        beta >= 0.0
+    }
+}
+
+/// Declares [`Measure`], with one variant for each file that implements [`Definition`] for a type of the same name.
+macro_rules! measures {
+    ($($(#[$doc:meta])* $file:ident::$variant:ident,)*) => {
+        /// A measure of what an observer does not know about the states, in nats.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[non_exhaustive]
+        pub enum Measure {
+            $($(#[$doc])* $variant,)*
+        }
+
+        impl Measure {
+            /// Every measure.
+            pub const ALL: &[Self] = &[$(Self::$variant),*];
+
+            /// What the command calls it.
+            pub fn name(self) -> &'static str {
+                match self { $(Self::$variant => stringify!($file),)* }
+            }
+        }
+
+        impl Objective {
+            fn stage<T: Real>(self, at: Point<'_, T>, tangent: &mut [T]) {
+                match self.measure { $(Measure::$variant => $file::$variant::stage(self.beta, at, tangent),)* }
+            }
+
+            fn terminal<T: Real>(self, belief: &[T], tangent: &mut [T]) {
+                match self.measure { $(Measure::$variant => $file::$variant::terminal(self.beta, belief, tangent),)* }
+            }
+
+            pub(crate) fn constant(self, model: &Model) -> f64 {
+                match self.measure { $(Measure::$variant => $file::$variant::constant(self.beta, model),)* }
+            }
+
+            pub(crate) fn is_concave(self) -> bool {
+                match self.measure { $(Measure::$variant => $file::$variant::is_concave(self.beta),)* }
+            }
+        }
+
+        $(mod $file;)*
+    };
+}
+
+measures! {
+    /// The entropy of the whole path given every measurement and control. Its weight may have either sign.
+    smoother::Smoother,
+    /// The sum over steps of the entropy of the filter's belief.
+    marginal::Marginal,
+    /// The entropy of the last belief.
+    terminal::Terminal,
+    /// The directed information from states to measurements, causally conditioned on the controls.
+    directed::Directed,
+}
+
+impl FromStr for Measure {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        choose("objective", name, Self::ALL, Self::name)
+    }
+}
+
+impl fmt::Display for Measure {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(self.name())
+    }
+}
+
+/// β · measure + expected cost.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Objective {
+    /// What is weighed against the cost.
+    pub measure: Measure,
+    /// Its weight, β. Whatever uses the objective refuses one that is not finite.
+    pub beta: f64,
+}
+
+impl Objective {
+    /// `beta` times `measure`, plus the cost.
+    pub fn new(measure: Measure, beta: f64) -> Self {
+        // Adding zero turns −0 into 0.
+        Self { measure, beta: beta + 0.0 }
+    }
+
+    /// The paper's objective: β > 0 reveals the path, and β < 0 hides it.
+    pub fn smoother(beta: f64) -> Self {
+        Self::new(Measure::Smoother, beta)
+    }
+
+    pub(crate) fn check(self) -> Result<()> {
+        limits::magnitude_refusal("β", self.beta).map_or(Ok(()), |fault| Err(Error::Argument(fault)))
+    }
+}

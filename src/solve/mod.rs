@@ -1,0 +1,280 @@
+//! The solvers, behind one interface that its caller steps.
+
+mod adaptive;
+mod lower;
+mod pruning;
+mod settings;
+mod tree;
+
+use std::fmt;
+use std::sync::Arc;
+
+pub use adaptive::WarmStart;
+pub use settings::{Budget, Method, Settings};
+
+use crate::base::task::Task;
+use crate::error::{Error, Result};
+use crate::model::Model;
+use crate::objective::{Objective, Problem, Tangents};
+use crate::policy::{Policy, Rule};
+
+/// The lower bound is by far the looser, so it gets this many times the work that the policy gets.
+const LOWER_BOUND_SHARE: u64 = 4;
+
+/// Solves until the budget is spent. To watch, or to stop at a time, step a [`Solver`] instead.
+pub fn solve(model: &Model, objective: Objective, settings: impl Into<Settings>) -> Result<Solution> {
+    Solver::new(model, objective, settings)?.run_while(|_| true)
+}
+
+/// Why a solve ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Stop {
+    /// An exact method finished.
+    Exact,
+    /// The bounds stopped improving. That is no proof of optimality.
+    Converged,
+    /// The bounds came within the budget's gap.
+    Gap,
+    /// The budget's passes were made.
+    Passes,
+    /// The caller stopped it.
+    Time,
+}
+
+impl Stop {
+    /// The reason in one word, as the command prints it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Exact => "exact",
+            Self::Converged => "converged",
+            Self::Gap => "gap",
+            Self::Passes => "passes",
+            Self::Time => "time",
+        }
+    }
+}
+
+/// How far a solve has come. Bounds are on the optimal objective, constants included.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// Passes completed, counting those that a [`WarmStart`] stands for.
+    pub passes: usize,
+    /// The best policy's objective is at most this. There is a policy once there is a bound.
+    pub upper_bound: Option<f64>,
+    /// No policy's objective is below this.
+    pub lower_bound: Option<f64>,
+    /// Why further steps will do nothing, once that is so.
+    pub stopped: Option<Stop>,
+}
+
+/// A policy, and what is proved about it. For a model with a Gaussian sensor the bounds are those of its bins.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Solution {
+    /// The policy with the lowest upper bound so far.
+    pub policy: Policy,
+    /// Its objective is at most this. With base points, this is the value of the approximate problem.
+    pub upper_bound: f64,
+    /// No policy's objective is below this.
+    pub lower_bound: Option<f64>,
+    /// Passes completed.
+    pub passes: usize,
+    /// Why the solve ended: [`Stop::Time`] if it could have gone on.
+    pub stopped: Stop,
+    /// Where an anytime method got to, as a start for a nearby β.
+    pub warm_start: Option<WarmStart>,
+}
+
+/// What a method publishes after each pass.
+struct Outcome {
+    policy: Policy,
+    upper_bound: f64,
+    /// Whether the bound is the true problem's optimum.
+    is_optimal: bool,
+    warm_start: Option<WarmStart>,
+}
+
+impl Outcome {
+    /// From the vectors of steps 0 to T. Those of T are the terminal cost, and no part of the policy.
+    fn from_vectors(problem: &Problem, mut rules: Vec<Arc<Rule>>) -> Self {
+        let value: f64 =
+            problem.model.first_beliefs().map(|(probability, belief)| probability * rules[0].lowest(&belief).1).sum();
+        rules.pop();
+        Self {
+            policy: Policy::from_rules(rules),
+            upper_bound: problem.constant() + value,
+            is_optimal: false,
+            warm_start: None,
+        }
+    }
+}
+
+/// A solve in progress. Each [`Solver::step`] is a few milliseconds of work, and the caller owns the loop.
+///
+/// ```
+/// use smoother_entropy::{Grid, Objective, Settings, Solver};
+/// use std::time::{Duration, Instant};
+///
+/// let mut solver = Solver::new(&Grid::paper().model()?, Objective::smoother(1.0), Settings::default())?;
+/// let started = Instant::now();
+/// let solution = solver.run_while(|_progress| started.elapsed() < Duration::from_millis(100))?;
+/// assert_eq!(solution.policy.horizon(), 10);
+/// # Ok::<(), smoother_entropy::Error>(())
+/// ```
+pub struct Solver {
+    method: Method,
+    budget: Budget,
+    search: Task<Outcome>,
+    lower: Option<Task<f64>>,
+    best: Option<Outcome>,
+    progress: Progress,
+    failure: Option<Error>,
+}
+
+impl Solver {
+    /// Checks the request. The work starts with the first step.
+    pub fn new(model: &Model, objective: Objective, settings: impl Into<Settings>) -> Result<Self> {
+        Self::with_pruning(model, objective, settings.into(), |problem, tangents, memory| {
+            Ok(pruning::task(problem, tangents, memory))
+        })
+    }
+
+    /// For JavaScript, where the LP library would be a quarter of the download.
+    #[cfg(target_arch = "wasm32")]
+    pub(crate) fn without_pruning(model: &Model, objective: Objective, settings: Settings) -> Result<Self> {
+        Self::with_pruning(model, objective, settings, |_, _, _| {
+            Err(Error::Argument("`pruning` is only in the command and the Rust library".to_owned()))
+        })
+    }
+
+    fn with_pruning(
+        model: &Model,
+        objective: Objective,
+        mut settings: Settings,
+        pruning: fn(Problem, Tangents, usize) -> Result<Task<Outcome>>,
+    ) -> Result<Self> {
+        let problem = Problem::new(model, objective)?;
+        let (method, budget) = (settings.method, settings.budget);
+        if let Some(gap) = budget.gap.filter(|gap| !(gap.is_finite() && *gap >= 0.0)) {
+            return Err(Error::Argument(format!("the gap is {gap}; it must be a finite number, 0 or more")));
+        }
+        let lower = budget.gap.filter(|_| method.is_anytime()).map(|_| {
+            settings.budget.memory /= 2;
+            lower::task(problem.clone(), settings.budget.memory, settings.threads.clone())
+        });
+        let tangents = || Tangents::new(&problem, settings.base_points.as_deref());
+        let search = match method {
+            Method::Adaptive => adaptive::task(problem.clone(), None, &settings)?,
+            Method::BasePoints => adaptive::task(problem.clone(), Some(tangents()?), &settings)?,
+            Method::Pruning => pruning(problem.clone(), tangents()?, budget.memory)?,
+            Method::Tree => tree::task(problem.clone(), budget.memory),
+        };
+        let passes = if settings.warm_start.is_some() && method.is_anytime() { WarmStart::PASSES } else { 0 };
+        let progress = Progress { passes, ..Progress::default() };
+        Ok(Self { method, budget, search, lower, best: None, progress, failure: None })
+    }
+
+    /// One bounded slice of work, which never runs past the end of a pass. Neither bound ever gets worse.
+    pub fn step(&mut self) -> Result<Progress> {
+        if self.progress.stopped.is_none() && self.failure.is_none() {
+            self.failure = self.advance().err();
+            self.progress.stopped = self.reason_to_stop().filter(|_| self.failure.is_none());
+        }
+        self.failure.clone().map_or(Ok(self.progress), Err)
+    }
+
+    /// Steps until the solver stops or `go_on` returns false.
+    ///
+    /// An anytime method always finishes its first pass. An exact one that is cut short gives [`Error::TooBig`].
+    pub fn run_while(&mut self, mut go_on: impl FnMut(&Progress) -> bool) -> Result<Solution> {
+        loop {
+            let progress = self.step()?;
+            let owes_a_policy = self.method.is_anytime() && progress.upper_bound.is_none();
+            if progress.stopped.is_some() || !(go_on(&progress) || owes_a_policy) {
+                return self
+                    .solution()
+                    .ok_or_else(|| self.method.too_big("it did not finish in the time allowed".to_owned()));
+            }
+        }
+    }
+
+    /// The best policy so far, once there is one.
+    pub fn solution(&self) -> Option<Solution> {
+        self.best.as_ref().map(|best| Solution {
+            policy: best.policy.clone(),
+            upper_bound: best.upper_bound,
+            lower_bound: self.progress.lower_bound,
+            passes: self.progress.passes,
+            stopped: self.progress.stopped.unwrap_or(Stop::Time),
+            warm_start: best.warm_start.clone(),
+        })
+    }
+
+    fn advance(&mut self) -> Result<()> {
+        let is_due = |lower: &&mut Task<f64>| {
+            !lower.is_finished() && (self.search.is_finished() || lower.work() < LOWER_BOUND_SHARE * self.search.work())
+        };
+        if let Some(lower) = self.lower.as_mut().filter(is_due).filter(|_| self.best.is_some()) {
+            self.progress.lower_bound = lower.advance()?.or(self.progress.lower_bound);
+        } else if let Some(outcome) = self.search.advance()? {
+            self.progress.passes += 1;
+            if self.best.as_ref().is_none_or(|best| outcome.upper_bound <= best.upper_bound) {
+                self.progress.upper_bound = Some(outcome.upper_bound);
+                self.progress.lower_bound =
+                    outcome.is_optimal.then_some(outcome.upper_bound).or(self.progress.lower_bound);
+                self.best = Some(outcome);
+            }
+        }
+        Ok(())
+    }
+
+    fn reason_to_stop(&self) -> Option<Stop> {
+        let gap = self.progress.upper_bound? - self.progress.lower_bound.unwrap_or(f64::NEG_INFINITY);
+        if !self.method.is_anytime() {
+            Some(Stop::Exact)
+        } else if self.budget.gap.is_some_and(|wanted| gap <= wanted) {
+            Some(Stop::Gap)
+        } else if self.budget.passes.is_some_and(|passes| self.progress.passes >= passes) {
+            Some(Stop::Passes)
+        } else {
+            (self.search.is_finished() && self.lower.as_ref().is_none_or(Task::is_finished)).then_some(Stop::Converged)
+        }
+    }
+}
+
+impl fmt::Debug for Solver {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter
+            .debug_struct("Solver")
+            .field("method", &self.method)
+            .field("progress", &self.progress)
+            .finish_non_exhaustive()
+    }
+}
+
+/// Adds to `vector` the value of taking `control` and then following `next`'s vector `link(y)` after measurement y.
+/// `future` is working space, one entry a state.
+fn add_future(
+    model: &Model,
+    control: usize,
+    next: &Rule,
+    link: impl Fn(usize) -> usize,
+    future: &mut [f64],
+    vector: &mut [f64],
+) {
+    let (sensor, states) = (model.sensing(control), vector.len());
+    future.fill(0.0);
+    for outcome in 0..sensor.outcomes() {
+        let chosen = &next.vectors[link(outcome) * states..][..states];
+        match sensor.by_outcome.slices(outcome) {
+            (_, all) if all.len() == states => {
+                future.iter_mut().zip(all).zip(chosen).for_each(|((sum, p), value)| *sum += p * value)
+            }
+            _ => sensor.by_outcome.row(outcome).for_each(|(state, p)| future[state] += p * chosen[state]),
+        }
+    }
+    let motion = &model.motion(control).by_state;
+    vector.iter_mut().enumerate().for_each(|(state, slot)| *slot += motion.row_times(state, future));
+}

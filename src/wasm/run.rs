@@ -1,0 +1,105 @@
+//! A run as frames to draw.
+
+use serde::{Deserialize, Serialize};
+use tsify::{Ts, Tsify};
+use wasm_bindgen::prelude::*;
+
+use super::convert::{Js, options, whole};
+use crate::error::Result;
+use crate::evaluate::Episode;
+use crate::format::Table;
+use crate::inference::Posterior;
+
+/// The most states that the sampled paths of a run's frames may hold between them.
+const MOST_SAMPLED: f64 = 5e7;
+
+/// How to draw a run.
+#[derive(Default, Deserialize, Tsify)]
+pub struct RunOptions {
+    /// Runs with the same seed share their luck, whatever the controls. The default is a fresh one.
+    #[tsify(optional)]
+    seed: Option<f64>,
+    /// How many paths to draw from the posterior at each step. The default is 0.
+    #[tsify(optional)]
+    samples: Option<f64>,
+}
+
+impl RunOptions {
+    pub fn read(given: Option<Ts<Self>>) -> Js<(u64, usize)> {
+        let Self { seed, samples } = options(given.map(|given| given.js_value()), &["seed", "samples"])?;
+        let seed = match seed {
+            Some(seed) => whole("the seed", seed)? as u64,
+            None => getrandom::u32()
+                .map_err(|fault| JsError::new(&format!("no random seed can be had, so give one: {fault}")))?
+                .into(),
+        };
+        Ok((seed, whole("the number of samples", samples.unwrap_or(0.0))?))
+    }
+}
+
+/// One run, with a frame for each of its states.
+#[derive(Serialize, Tsify)]
+pub struct Run {
+    seed: u64,
+    frames: Vec<Frame>,
+    /// What its true states cost.
+    cost: f64,
+    /// The run as `smoother simulate --csv` prints it.
+    csv: String,
+}
+
+/// One step, and what an observer knows once its state has been measured.
+#[derive(Serialize, Tsify)]
+#[serde(rename_all = "camelCase")]
+pub struct Frame {
+    /// The true state.
+    state: usize,
+    measurement: Option<String>,
+    /// The control that is taken next.
+    control: Option<usize>,
+    /// What each control would leave to pay, by the policy's estimate. Only their differences mean anything.
+    control_values: Option<Vec<f64>>,
+    belief: Vec<f64>,
+    /// The likeliest path so far.
+    viterbi: Vec<usize>,
+    viterbi_probability: f64,
+    /// Paths so far, drawn from the posterior.
+    samples: Vec<Vec<usize>>,
+    /// The entropy of the path so far, in nats.
+    entropy: f64,
+}
+
+impl Run {
+    /// `values(step, belief)` gives the control values of a step that has a control.
+    pub fn new(
+        episode: &Episode,
+        samples: usize,
+        values: impl Fn(usize, &[f64]) -> Result<Option<Vec<f64>>>,
+    ) -> Js<Self> {
+        let (model, controls, measurements) = (episode.model(), episode.controls(), episode.measurements());
+        if (samples as f64 + 1.0) * (measurements.len() as f64).powi(2) / 2.0 > MOST_SAMPLED {
+            return Err(JsError::new("the run is too long to hold this many paths for each of its steps"));
+        }
+        let (mut posterior, mut frames) = (Posterior::new(model, measurements[0])?, Vec::new());
+        for (step, (&state, &measurement)) in episode.states().iter().zip(measurements).enumerate() {
+            if let Some(measurement) = measurement.filter(|_| step > 0) {
+                posterior.update(controls[step - 1], measurement)?;
+            }
+            let (belief, control, (viterbi, viterbi_probability)) =
+                (posterior.belief(), controls.get(step).copied(), posterior.viterbi());
+            frames.push(Frame {
+                state,
+                measurement: measurement.map(|measurement| model.describe(measurement)),
+                control,
+                control_values: if control.is_some() { values(step, &belief)? } else { None },
+                belief,
+                viterbi,
+                viterbi_probability,
+                // Not the run's own seed, whose draws chose the true path.
+                samples: posterior.sample_paths(samples, !episode.seed()),
+                entropy: posterior.entropy(),
+            });
+        }
+        Ok(Self { seed: episode.seed(), frames, cost: episode.cost(), csv: Table::of_episode(episode).to_csv() })
+    }
+}
