@@ -1,0 +1,23 @@
+import { render } from "preact";
+import { simd } from "wasm-feature-detect";
+import { followAddress } from "./state/address";
+import { startEngine } from "./state/engine";
+import { startClock } from "./state/playback";
+import { App } from "./views/app";
+
+const root = document.getElementById("app") as HTMLElement;
+
+if (typeof WebAssembly === "object" && (await simd())) {
+  startEngine();
+  startClock();
+  render(<App />, root);
+  await followAddress();
+} else {
+  render(
+    <p class="unsupported" role="alert">
+      This browser lacks WebAssembly with SIMD, which the solver needs. Open the page in a recent Chrome, Edge, Firefox
+      or Safari.
+    </p>,
+    root,
+  );
+}

@@ -1,0 +1,63 @@
+// What the page and its workers say to each other.
+
+import type { Comparison, Description, Run, Score } from "smoother-entropy";
+
+export type Method = "adaptive" | "base-points";
+
+/** Where a world comes from. */
+export type Source = { preset: string } | { file: string; contents: string | Uint8Array; horizon?: number };
+
+/** A source that has been read and checked. */
+export interface World {
+  /** Its preset's name, while it is an unchanged preset. */
+  preset?: string;
+  file: string;
+  json: string;
+  description: Description;
+  comparisons: Comparison[];
+}
+
+/** One world and method. Results carry its number, so that late ones can be told from current ones. */
+export interface Assignment {
+  epoch: number;
+  json: string;
+  method: Method;
+  /** Each worker takes one sign of β, so that a warm start never has to cross between them. */
+  reveals: boolean;
+}
+
+/** What the visitor is looking at. */
+export interface Wish {
+  beta: number;
+  seed: number;
+  wantsGap: boolean;
+}
+
+/** A solved and scored policy. The policy itself stays in its worker. */
+export interface Entry {
+  id: string;
+  /** A point of the sweep, the slider's exact β, or a policy with another objective. */
+  role: "sweep" | "focus" | "rival";
+  objective: Comparison["objective"];
+  beta: number;
+  isFinal: boolean;
+  score: Score;
+  run: Run;
+}
+
+export type Report =
+  | { kind: "entry"; entry: Entry }
+  | { kind: "gap"; beta: number; lowerBound: number; isFinal: boolean }
+  | { kind: "idle"; wish: Wish }
+  | { kind: "refusal"; message: string }
+  | { kind: "crash" };
+
+/** The observer's paths that are drawn at each step. */
+export const SAMPLES = 40;
+
+/** The largest models that the page takes on; the command takes far larger ones. */
+export const PAGE_LIMITS = { bytes: 16 << 20, states: 2000, controls: 100, nonZeros: 500_000, horizon: 100 };
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}

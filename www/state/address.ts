@@ -1,0 +1,75 @@
+// Keeps the address bar and the page's state the same, in both directions.
+
+import { effect } from "@preact/signals";
+import type { World } from "../protocol";
+import { decodeLink, encodeLink, LONGEST_LINK, pack } from "./link";
+import { complain } from "./notice";
+import { pauseAt, pausedStep } from "./playback";
+import { beta, DEFAULTS, method, seed, showsPublished, unit, world } from "./settings";
+import { open } from "./worlds";
+
+/** Browsers refuse to change the address many times a second. */
+const REST_MS = 200;
+
+const packed = new WeakMap<World, Promise<string>>();
+
+export async function followAddress(): Promise<void> {
+  addEventListener("hashchange", () => void load());
+  await load();
+  let isFirst = true;
+  effect(() => {
+    const link = currentLink();
+    if (isFirst) {
+      isFirst = false;
+      return;
+    }
+    const timer = setTimeout(
+      async () => history.replaceState(null, "", (await link) ?? location.pathname + location.search),
+      REST_MS,
+    );
+    return () => clearTimeout(timer);
+  });
+}
+
+/** The address of what is on show, or nothing if its world is too large for one. */
+export async function currentLink(): Promise<string | undefined> {
+  const view = {
+    beta: beta.value,
+    seed: seed.value,
+    method: method.value,
+    unit: unit.value,
+    showsPublished: showsPublished.value,
+    step: pausedStep.value,
+  };
+  const shown = world.value;
+  if (!shown) return undefined;
+  if (!shown.preset && !packed.has(shown)) packed.set(shown, pack(shown.json));
+  const fragment = encodeLink(
+    view,
+    shown.preset ? { preset: shown.preset } : { model: (await packed.get(shown)) ?? "" },
+  );
+  return fragment.length > LONGEST_LINK ? undefined : new URL(fragment, location.href).href;
+}
+
+async function load(): Promise<void> {
+  const fragment = location.hash;
+  const isAnchor = fragment.length <= 1 || document.getElementById(fragment.slice(1)) !== null;
+  try {
+    if (isAnchor) {
+      if (!world.value) await open({ preset: DEFAULTS.preset });
+      return;
+    }
+    const link = await decodeLink(fragment);
+    await open("preset" in link.world ? link.world : { file: "a shared world", contents: link.world.json }, () => {
+      [beta.value, seed.value, method.value] = [link.beta, link.seed, link.method];
+      [unit.value, showsPublished.value] = [link.unit, link.showsPublished];
+      if (link.step !== undefined) pauseAt(link.step);
+    });
+  } catch (damage) {
+    await open({ preset: DEFAULTS.preset }).then(
+      () => isAnchor || complain("This link is damaged, so here is the paper’s grid instead.", damage),
+      (failure: unknown) =>
+        complain("The solver could not be loaded. Check your connection and reload the page.", failure),
+    );
+  }
+}

@@ -1,0 +1,60 @@
+// The step on show, and the clock that moves it on.
+
+import { batch, computed, effect, signal } from "@preact/signals";
+import { shown } from "./results";
+import { nextSeed, seed, world } from "./settings";
+
+/** The time on the first step, on any other, and on the last, where the whole path can be taken in. */
+const DWELL_MS = { first: 350, usual: 700, last: 2800 };
+
+const prefersStillness = matchMedia("(prefers-reduced-motion: reduce)").matches;
+const position = signal(prefersStillness ? Number.POSITIVE_INFINITY : 0);
+const isChosen = signal(false);
+const hasRun = computed(() => shown.value !== undefined);
+
+export const isPlaying = signal(!prefersStillness);
+export const horizon = computed(() => world.value?.description.horizon ?? 0);
+export const step = computed(() => Math.min(position.value, horizon.value));
+/** The step that the visitor stopped on, which a link keeps. */
+export const pausedStep = computed(() => (isChosen.value && !isPlaying.value ? step.value : undefined));
+
+export function startClock(): void {
+  effect(() => {
+    if (!isPlaying.value || !hasRun.value || horizon.value === 0) return;
+    const [now, last] = [step.value, horizon.value];
+    // A long run plays faster, so that it is over in about fifteen seconds.
+    const dwell =
+      now === last
+        ? DWELL_MS.last
+        : now === 0
+          ? DWELL_MS.first
+          : Math.max(350, Math.min(DWELL_MS.usual, 15_000 / last));
+    const timer = setTimeout(() => {
+      position.value = now === last ? 0 : now + 1;
+    }, dwell);
+    return () => clearTimeout(timer);
+  });
+}
+
+export function pauseAt(chosen: number): void {
+  batch(() => {
+    [position.value, isPlaying.value, isChosen.value] = [Math.max(0, chosen), false, true];
+  });
+}
+
+export function togglePlaying(): void {
+  if (isPlaying.value) {
+    pauseAt(step.value);
+    return;
+  }
+  batch(() => {
+    [position.value, isPlaying.value] = [step.value === horizon.value ? 0 : step.value, true];
+  });
+}
+
+export function newRun(): void {
+  batch(() => {
+    seed.value = nextSeed(seed.value);
+    if (isPlaying.value) position.value = 0;
+  });
+}

@@ -1,0 +1,69 @@
+// What the workers have found, and which of it to show.
+
+import { computed, signal } from "@preact/signals";
+import type { Comparison, PresetSummary } from "smoother-entropy";
+import type { Entry } from "../protocol";
+import { beta, method, world } from "./settings";
+
+export const catalogue = signal<{ presets: PresetSummary[]; betas: number[] }>({ presets: [], betas: [] });
+export const entries = signal<ReadonlyMap<string, Entry>>(new Map());
+export const gap = signal<{ beta: number; lowerBound: number; isFinal: boolean } | undefined>(undefined);
+export const isBusy = signal(true);
+
+/** The smoother-entropy policies, in a fixed order. The slider's own replaces the sweep's at the same β. */
+const candidates = computed(() => {
+  const focus = entries.value.get("focus");
+  const all = [...entries.value.values()].filter(
+    (entry) => entry.role === "focus" || (entry.role === "sweep" && entry.beta !== focus?.beta),
+  );
+  return all.sort((a, b) => a.beta - b.beta);
+});
+
+/** A policy's objective at any weight is the line β·entropy + cost. */
+export function objectiveAt(entry: Entry, weight: number): number {
+  return weight * entry.score.smootherEntropy.mean + entry.score.cost.mean;
+}
+
+/** The best solved policy at `weight`. With the paper's base points it is the nearest, to show that method as it is. */
+export function bestAt(weight: number): Entry | undefined {
+  const distance = (entry: Entry): number => Math.abs(entry.beta - weight);
+  const byDistance = candidates.value.toSorted((a, b) => distance(a) - distance(b));
+  return (
+    method.value === "adaptive"
+      ? byDistance.sort((a, b) => objectiveAt(a, weight) - objectiveAt(b, weight))
+      : byDistance
+  )[0];
+}
+
+export const shown = computed(() => bestAt(beta.value));
+
+/** Whether the slider's exact β has had all its passes. */
+export const isSettled = computed(() => {
+  const focus = entries.value.get("focus");
+  return focus?.beta === beta.value && focus.isFinal;
+});
+
+export interface Point {
+  beta: number;
+  entry: Entry;
+}
+
+/** The best policy at each weight of the sweep that has been solved, in rising order. */
+export const curve = computed((): Point[] => {
+  const solved = [...entries.value.values()].filter((entry) => entry.role === "sweep");
+  return solved
+    .sort((a, b) => a.beta - b.beta)
+    .map((entry) => ({ beta: entry.beta, entry: bestAt(entry.beta) ?? entry }));
+});
+
+export function solvedAt(weight: number): Entry | undefined {
+  return curve.value.find((point) => point.beta === weight)?.entry;
+}
+
+/** The paper's six policies, each with its result once there is one. */
+export const contenders = computed((): (Comparison & { entry: Entry | undefined })[] =>
+  (world.value?.comparisons ?? []).map((comparison) => ({
+    ...comparison,
+    entry: comparison.objective === "smoother" ? solvedAt(comparison.beta) : entries.value.get(comparison.objective),
+  })),
+);

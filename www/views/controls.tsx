@@ -1,0 +1,139 @@
+// Small pieces that several sections use.
+
+import { useSignal } from "@preact/signals";
+import type { ComponentChildren, JSX } from "preact";
+import { useId } from "preact/hooks";
+import { complain } from "../state/notice";
+
+export function Section(props: {
+  id: string;
+  title: string;
+  lead: ComponentChildren;
+  children: ComponentChildren;
+}): JSX.Element {
+  return (
+    <section id={props.id} aria-labelledby={`${props.id}-title`}>
+      <h2 id={`${props.id}-title`}>{props.title}</h2>
+      <p class="lead">{props.lead}</p>
+      {props.children}
+    </section>
+  );
+}
+
+interface NumberFieldProps {
+  label: string;
+  value: number;
+  range: [number, number];
+  /** How far an arrow key moves it. With 1, only whole numbers are taken. */
+  step: number;
+  onChange: (value: number) => void;
+}
+
+export function NumberField({ label, value, range: [least, most], step, onChange }: NumberFieldProps): JSX.Element {
+  // What is being typed is kept apart, so that a result arriving does not overwrite it.
+  const typed = useSignal<string | undefined>(undefined);
+  const commit = (text: string): void => {
+    const number = text === "" ? Number.NaN : Number(text);
+    typed.value = undefined;
+    if (number >= least && number <= most && (step !== 1 || Number.isInteger(number))) onChange(number + 0);
+    else complain(`“${label.replace(" =", "")}” takes a ${step === 1 ? "whole " : ""}number from ${least} to ${most}.`);
+  };
+  return (
+    <label class="field">
+      <span>{label}</span>
+      <input
+        type="number"
+        min={least}
+        max={most}
+        step={step === 1 ? 1 : "any"}
+        value={typed.value ?? value}
+        onInput={(event) => {
+          typed.value = event.currentTarget.value;
+        }}
+        onChange={(event) => commit(event.currentTarget.value)}
+        onKeyDown={(event) => {
+          const direction = { ArrowUp: 1, ArrowDown: -1 }[event.key];
+          if (!direction || step === 1) return;
+          event.preventDefault();
+          commit(Math.min(most, Math.max(least, value + direction * step)).toFixed(6));
+        }}
+      />
+    </label>
+  );
+}
+
+interface ChoiceProps<T> {
+  legend: string;
+  options: readonly (readonly [T, string])[];
+  value: T | undefined;
+  onChange: (value: T) => void;
+}
+
+/** Radio buttons, drawn as one segmented control. */
+export function Choice<T extends string>({ legend, options, value, onChange }: ChoiceProps<T>): JSX.Element {
+  const name = useId();
+  return (
+    <fieldset class="choice">
+      <legend>{legend}</legend>
+      {options.map(([option, label]) => (
+        <label key={option}>
+          <input type="radio" name={name} checked={option === value} onChange={() => onChange(option)} />
+          <span>{label}</span>
+        </label>
+      ))}
+    </fieldset>
+  );
+}
+
+/** A table whose first column names its rows. It scrolls sideways, by keyboard too, where it does not fit. */
+export function DataTable({
+  label,
+  columns,
+  rows,
+}: {
+  label: string;
+  columns: string[];
+  rows: ComponentChildren[][];
+}): JSX.Element {
+  return (
+    // biome-ignore lint/a11y/noNoninteractiveTabindex: a region that scrolls must be reachable by keyboard.
+    <section class="table" aria-label={label} tabIndex={0}>
+      <table>
+        <thead>
+          <tr>
+            {columns.map((column) => (
+              <th key={column} scope="col">
+                {column}
+              </th>
+            ))}
+          </tr>
+        </thead>
+        <tbody>
+          {rows.map(([name, ...cells], row) => (
+            <tr key={row}>
+              <th scope="row">{name}</th>
+              {cells.map((cell, column) => (
+                <td key={column}>{cell}</td>
+              ))}
+            </tr>
+          ))}
+        </tbody>
+      </table>
+    </section>
+  );
+}
+
+/** A disclosure whose contents are only drawn while it is open. */
+export function Fold({ summary, children }: { summary: string; children: ComponentChildren }): JSX.Element {
+  const isOpen = useSignal(false);
+  return (
+    <details
+      onToggle={(event) => {
+        isOpen.value = event.currentTarget.open;
+      }}
+    >
+      <summary>{summary}</summary>
+      {isOpen.value && children}
+    </details>
+  );
+}

@@ -1,0 +1,108 @@
+// A run of a model that is no grid: states down, time across, belief as shading.
+
+import type { JSX } from "preact";
+import { useMemo } from "preact/hooks";
+import type { Description, Frame, Run } from "smoother-entropy";
+import { heat, type Placement, Trails } from "./trails";
+import type { Size } from "./use-size";
+
+/** A larger model shows the states that matter most in this run, and one row for all the rest. */
+const MOST_ROWS = 20;
+const LONGEST_NAME = 14;
+
+interface TimelineProps {
+  description: Description;
+  run: Run | undefined;
+  frames: Frame[];
+  size: Size;
+  isSmall: boolean;
+  hidesTruth: boolean;
+}
+
+function chooseRows(count: number, frames: Frame[], hidesTruth: boolean): number[] {
+  const states = Array.from({ length: count }, (_, state) => state);
+  if (count <= MOST_ROWS) return states;
+  const weights = states.map((state) =>
+    frames.reduce((sum, frame) => sum + (frame.belief[state] ?? 0) + Number(!hidesTruth && frame.state === state), 0),
+  );
+  return states
+    .sort((a, b) => (weights[b] ?? 0) - (weights[a] ?? 0))
+    .slice(0, MOST_ROWS - 1)
+    .sort((a, b) => a - b);
+}
+
+export function Timeline({
+  description: { states, horizon },
+  run,
+  frames,
+  size,
+  isSmall,
+  hidesTruth,
+}: TimelineProps): JSX.Element {
+  const rows = useMemo(() => chooseRows(states.length, run?.frames ?? [], hidesTruth), [states, run, hidesTruth]);
+  const names = [
+    ...rows.map((state) => states[state] ?? ""),
+    ...(rows.length < states.length ? [`${states.length - rows.length} others`] : []),
+  ];
+  const rowOf = (state: number): number => (rows.includes(state) ? rows.indexOf(state) : rows.length);
+  const longest = Math.min(LONGEST_NAME, Math.max(...names.map((name) => name.length)));
+  const [left, top, bottom] = isSmall ? [1, 1, 1] : [Math.max(36, 12 + 6.6 * longest), 1, 36];
+  const [width, height] = [(size.width - left - 1) / (horizon + 1), (size.height - top - bottom) / names.length];
+  const place: Placement = (state, step, [right, down]) => [
+    left + (step + 0.5 + 0.15 * right) * width,
+    top + (rowOf(state) + 0.5 + 0.3 * down) * height,
+  ];
+  const every = [1, 2, 5, 10, 20, 50].find((gap) => gap * width > 22) ?? 100;
+  const shading = frames.flatMap(({ belief }, step) => {
+    const listed = rows.map((state) => belief[state] ?? 0);
+    const rest = 1 - listed.reduce((sum, probability) => sum + probability, 0);
+    return [...listed, rest].map(
+      (probability, row) =>
+        probability > 1e-3 && (
+          <rect
+            key={`${step} ${row}`}
+            class="heat"
+            x={left + step * width}
+            y={top + row * height}
+            width={width}
+            height={height}
+            opacity={heat(probability)}
+          />
+        ),
+    );
+  });
+  return (
+    <>
+      <rect class="floor framed" x={left} y={top} width={width * (horizon + 1)} height={height * names.length} />
+      <path class="grid-line" d={names.map((_, row) => `M${left} ${top + row * height}H${size.width - 1}`).join("")} />
+      <g>{shading}</g>
+      {!isSmall && (
+        <g>
+          {names.map((name, row) => (
+            <text key={row} class="tick end" x={left - 6} y={top + (row + 0.5) * height + 4}>
+              {name.length > LONGEST_NAME ? `${name.slice(0, LONGEST_NAME - 6)}…${name.slice(-5)}` : name}
+            </text>
+          ))}
+          {Array.from({ length: Math.floor(horizon / every) + 1 }, (_, index) => (
+            <text key={index} class="tick middle" x={left + (index * every + 0.5) * width} y={size.height - 21}>
+              {index * every}
+            </text>
+          ))}
+          <text class="axis-name" x={0} y={size.height - 4}>
+            ↑ state
+          </text>
+          <text class="axis-name end" x={size.width - 1} y={size.height - 4}>
+            step →
+          </text>
+        </g>
+      )}
+      <Trails
+        frames={frames}
+        place={place}
+        radius={isSmall ? 4 : Math.max(5, Math.min(10, 0.45 * height))}
+        marksWaiting={false}
+        hidesTruth={hidesTruth}
+      />
+    </>
+  );
+}

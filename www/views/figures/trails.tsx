@@ -1,0 +1,86 @@
+// The paths of a run: the observer's samples and best guess, and the truth. The grid and the timeline share them.
+
+import type { JSX } from "preact";
+import type { Frame } from "smoother-entropy";
+
+export type XY = [number, number];
+
+/** Where a path is drawn for a state at a step. `nudge`, within the unit disc, keeps equal paths apart. */
+export type Placement = (state: number, step: number, nudge: XY) => XY;
+
+const GOLDEN_ANGLE = Math.PI * (3 - Math.sqrt(5));
+
+function polyline(points: XY[]): string {
+  // The closing "h0" gives a path of one point a dot.
+  return `M${points.map(([x, y]) => `${x.toFixed(1)} ${y.toFixed(1)}`).join("L")}h0`;
+}
+
+/** How opaque a belief's shading is. The root keeps small beliefs visible. */
+export function heat(probability: number): string {
+  return Math.sqrt(probability).toFixed(2);
+}
+
+interface TrailsProps {
+  /** Up to the step on show. */
+  frames: Frame[];
+  place: Placement;
+  /** The robot's radius, in the drawing's units. */
+  radius: number;
+  marksWaiting: boolean;
+  hidesTruth: boolean;
+}
+
+export function Trails({ frames, place, radius, marksWaiting, hidesTruth }: TrailsProps): JSX.Element | undefined {
+  const frame = frames.at(-1);
+  if (!frame || hidesTruth) return undefined;
+  const along = (states: number[], nudge: XY): XY[] => states.map((state, step) => place(state, step, nudge));
+  const samples = frame.samples.map((states, index) => {
+    // A sunflower's spiral spreads the samples evenly over the disc.
+    const reach = Math.sqrt((index + 0.5) / frame.samples.length);
+    return along(states, [reach * Math.cos(index * GOLDEN_ANGLE), reach * Math.sin(index * GOLDEN_ANGLE)]);
+  });
+  const truth = along(
+    frames.map(({ state }) => state),
+    [0, 0],
+  );
+  const [start = [0, 0], robot = start] = [truth[0], truth.at(-1)];
+  const waits = truth.filter((_, step) => marksWaiting && step > 0 && frames[step]?.state === frames[step - 1]?.state);
+  return (
+    <g>
+      {samples.map((points, index) => (
+        <path key={index} class="sample" d={polyline(points)} />
+      ))}
+      <path class="sample-start" d={samples.map((points) => polyline(points.slice(0, 1))).join("")} />
+      <path class="guess-halo" d={polyline(along(frame.viterbi, [-0.6, 0.6]))} />
+      <path class="guess" d={polyline(along(frame.viterbi, [-0.6, 0.6]))} />
+      <path class="truth" d={polyline(truth.slice(0, Math.max(1, truth.length - 1)))} />
+      <path key={`step ${truth.length}`} class="truth newest" d={polyline(truth.slice(-2))} />
+      <rect
+        class="origin"
+        x={start[0] - 0.4 * radius}
+        y={start[1] - 0.4 * radius}
+        width={0.8 * radius}
+        height={0.8 * radius}
+      />
+      {waits.map(([x, y], index) => (
+        <circle key={index} class="wait" cx={x} cy={y} r={0.3 * radius} />
+      ))}
+      <g
+        class={truth.length > 1 ? "robot moving" : "robot"}
+        style={{ transform: `translate(${robot[0].toFixed(1)}px, ${robot[1].toFixed(1)}px)` }}
+      >
+        <Robot radius={radius} />
+      </g>
+    </g>
+  );
+}
+
+export function Robot({ radius }: { radius: number }): JSX.Element {
+  return (
+    <g transform={`scale(${radius})`}>
+      <rect class="robot-body" x={-1} y={-0.9} width={2} height={1.8} rx={0.6} />
+      <circle class="robot-eye" cx={-0.38} cy={-0.08} r={0.2} />
+      <circle class="robot-eye" cx={0.38} cy={-0.08} r={0.2} />
+    </g>
+  );
+}

@@ -1,0 +1,66 @@
+// The run on show, with its transport and legend.
+
+import type { JSX } from "preact";
+import { horizon, isPlaying, newRun, pauseAt, step, togglePlaying } from "../state/playback";
+import { shown } from "../state/results";
+import { beta, world } from "../state/settings";
+import { Legend } from "./figures/legend";
+import { RunFigure } from "./figures/run-figure";
+import { narration, tone } from "./words";
+
+const ICONS = {
+  Play: "M4 2.5v11l9.5-5.5z",
+  Pause: "M3.5 3h3v10h-3zm6 0h3v10h-3z",
+  "Previous step": "M3 3h2v10H3zm10 0v10L6 8z",
+  "Next step": "M11 3h2v10h-2zM3 3v10l7-5z",
+};
+
+function IconButton({ name, onClick }: { name: keyof typeof ICONS; onClick: () => void }): JSX.Element {
+  return (
+    <button type="button" class="icon" aria-label={name} title={name} onClick={onClick}>
+      <svg viewBox="0 0 16 16" aria-hidden="true">
+        <path d={ICONS[name]} />
+      </svg>
+    </button>
+  );
+}
+
+export function Transport(): JSX.Element {
+  return (
+    <div class="transport">
+      <IconButton name={isPlaying.value ? "Pause" : "Play"} onClick={togglePlaying} />
+      <IconButton name="Previous step" onClick={() => pauseAt(step.value - 1)} />
+      <IconButton name="Next step" onClick={() => pauseAt(step.value + 1)} />
+      <input
+        type="range"
+        aria-label="Step"
+        min={0}
+        max={horizon.value}
+        value={step.value}
+        onInput={(event) => pauseAt(event.currentTarget.valueAsNumber)}
+      />
+      <button type="button" onClick={newRun}>
+        New run
+      </button>
+    </div>
+  );
+}
+
+export function Stage(): JSX.Element {
+  const [description, run] = [world.value?.description, shown.value?.run];
+  const frame = run?.frames[step.value];
+  return (
+    <div class={`stage ${tone(beta.value)}`} data-figure="run">
+      <RunFigure run={run} step={step.value} name="The run on show" />
+      <Legend />
+      <div class="under">
+        <Transport />
+        <p class="narration" data-label aria-live={isPlaying.value ? "off" : "polite"}>
+          {description && frame
+            ? `Step ${step.value} of ${horizon.value}: ${narration(description, frame)}`
+            : "Solving…"}
+        </p>
+      </div>
+    </div>
+  );
+}

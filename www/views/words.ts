@@ -1,0 +1,73 @@
+// Numbers and names as the visitor reads them.
+
+import type { Description, Estimate, Frame } from "smoother-entropy";
+import { unit } from "../state/settings";
+
+export const PENDING = "…";
+
+export function fixed(value: number, digits: number): string {
+  const text = Math.abs(value) >= 1e6 ? value.toExponential(2) : value.toFixed(digits);
+  return (Number(text) === 0 ? text.replace("-", "") : text).replace("-", "−");
+}
+
+export function signed(beta: number): string {
+  return String(beta).replace("-", "−");
+}
+
+export function percent(probability: number): string {
+  if (probability > 0.995 && probability < 1 - 1e-9) return ">99%";
+  return probability < 0.005 && probability > 1e-9 ? "<1%" : `${Math.round(100 * probability)}%`;
+}
+
+/** An entropy in the chosen unit. */
+export function inUnit(nats: number): number {
+  return unit.value === "bits" ? nats / Math.LN2 : nats;
+}
+
+export function entropyText(nats: number): string {
+  return `${fixed(inUnit(nats), 2)} ${unit.value}`;
+}
+
+/** How many equally likely routes leave this much doubt. */
+export function routes(nats: number): string {
+  if (nats > 34) return `10^${Math.round(nats / Math.LN10)}`;
+  const notation = nats > 11 ? "compact" : "standard";
+  return new Intl.NumberFormat("en", {
+    notation,
+    compactDisplay: "long",
+    maximumSignificantDigits: nats < 4.6 ? 2 : 3,
+  }).format(Math.exp(nats));
+}
+
+export function withError({ mean, standardError }: Estimate, convert = (value: number): number => value): string {
+  return `${fixed(convert(mean), 3)} ± ${fixed(convert(standardError), 3)}`;
+}
+
+/** The class that gives a weight its colour. */
+export function tone(beta: number): string {
+  return beta > 0 ? "reveals" : beta < 0 ? "hides" : "neutral";
+}
+
+export function stateName({ grid, states }: Description, state: number): string {
+  return grid ? `row ${(state % grid.rows) + 1}, column ${Math.floor(state / grid.rows) + 1}` : (states[state] ?? "");
+}
+
+/** What was measured, as a phrase. */
+export function reading({ grid, isContinuous }: Description, { measurement }: Frame): string {
+  if (measurement === undefined) return "no reading yet";
+  if (!grid) return `read “${measurement}”`;
+  if (measurement === "nothing") return "saw nothing";
+  if (isContinuous) return `read a distance of ${fixed(Number(measurement), 1)}`;
+  return `saw ${measurement
+    .replace(/^walls-(\w+)$/, "a wall $1")
+    .replace(/^walls-/, "walls ")
+    .replaceAll("-", measurement.startsWith("walls-") ? ", " : " ")}`;
+}
+
+/** What happens at a step: "saw two walls, moves right". */
+export function narration(description: Description, frame: Frame): string {
+  const control = frame.control === undefined ? undefined : description.controls[frame.control];
+  if (control === undefined) return `${reading(description, frame)}; the run is over`;
+  const deed = !description.grid ? `chooses “${control}”` : control === "stay" ? "stays put" : `moves ${control}`;
+  return `${reading(description, frame)}, ${deed}`;
+}
