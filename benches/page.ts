@@ -1,0 +1,184 @@
+// The solver and the page in Chromium. Arguments name the sections to run; with none, all of them.
+
+import { readFileSync } from "node:fs";
+import known from "../tests/best-known.json";
+import { download, dragAcross, enter, launch, records, settled, slack } from "../tests/page/harness";
+
+const SEEDS = [0, 1, 2, 3, 4];
+const site = await launch();
+
+function spread(values) {
+  const [least, , median, , most] = values.toSorted((a, b) => a - b).map((value) => value.toFixed(3));
+  return `${median} (${least} to ${most})`;
+}
+
+async function overSeeds(measure) {
+  const values = [];
+  for (const seed of SEEDS) values.push(await measure(seed));
+  return spread(values);
+}
+
+/** Runs in the browser: the seconds of solving until the policy scores at or below `target`. */
+async function timeTo({ side, horizon, beta, target, seed, neighbour }) {
+  const { default: init, Model, Solver } = await import(new URL("smoother-entropy.js", location.href).href);
+  await init();
+  const grid = { rows: side, columns: side, horizon, goals: [[side - 1, side - 1]] };
+  const model = Model.read("grid", JSON.stringify({ format: "smoother-model", version: 1, grid }));
+  const earlier = neighbour && new Solver(model, { beta: neighbour, seed, passes: 18 });
+  earlier?.run();
+  const solver = earlier ? Solver.warm(model, earlier.warmStart(), { beta, seed }) : new Solver(model, { beta, seed });
+  for (let [total, passes] = [0, 0]; total < 20; ) {
+    const started = performance.now();
+    const progress = solver.step();
+    total += (performance.now() - started) / 1000;
+    if (progress.upperBound === undefined || progress.passes === passes) continue;
+    passes = progress.passes;
+    if (target === undefined) return total;
+    const rough = solver.policy().score({ runs: 4000, seed: 99 }).objective;
+    if (
+      rough.mean - 3 * rough.standardError <= target &&
+      solver.policy().score({ runs: 100_000, seed: 99 }).objective.mean <= target
+    )
+      return total;
+  }
+  return Number.POSITIVE_INFINITY;
+}
+
+/** The resident memory of the largest renderer, which holds the page and its workers, in MB. Linux only. */
+async function memory() {
+  const session = await site.browser.newBrowserCDPSession();
+  const { processInfo } = await session.send("SystemInfo.getProcessInfo");
+  await session.detach();
+  const resident = ({ id }) => Number(readFileSync(`/proc/${id}/status`, "utf8").match(/VmRSS:\s*(\d+)/)[1]) / 1000;
+  return Math.round(Math.max(...processInfo.filter(({ type }) => type === "renderer").map(resident)));
+}
+
+const WATCH = `window.marks = { tasks: [] };
+  new PerformanceObserver((list) => marks.tasks.push(...list.getEntries().map((entry) => entry.duration))).observe({ type: "longtask" });
+  new MutationObserver(() => {
+    if (document.querySelector(".stage .robot.moving")) marks.moved ??= performance.now();
+    if (document.querySelectorAll('[data-plot="cost"] .point').length === 21) marks.swept ??= performance.now();
+  }).observe(document, { subtree: true, childList: true });`;
+const watched = { before: (page) => page.addInitScript(WATCH) };
+
+async function enlarge(page) {
+  await page.waitForSelector(".canvas");
+  for (const [label, value] of [
+    ["Rows", 16],
+    ["Columns", 16],
+    ["Horizon, in steps", 40],
+  ])
+    await enter(page, label, value);
+}
+
+async function drag(page, name) {
+  // The listener on the document runs after the page's own, so the next frame must already show the new β.
+  await page.evaluate(`marks.tasks = []; marks.late = 0;
+    document.addEventListener("input", () => {
+      const before = document.querySelector(".marker-line").getAttribute("d");
+      requestAnimationFrame(() => (marks.late += document.querySelector(".marker-line").getAttribute("d") === before));
+    }, { capture: true });`);
+  await dragAcross(page, 100, () => page.waitForTimeout(16));
+  const { tasks, late } = await page.evaluate("marks");
+  console.log(
+    `${name}, a drag of 100 moves: ${late} not drawn by the next frame; tasks over 50 ms: ${JSON.stringify(tasks)}`,
+  );
+}
+
+const sections = {
+  async solver() {
+    const near = ({ objective }) => objective + slack(objective);
+    const paper = { side: 4, horizon: 10, beta: 1, target: near(known.paper[1]) };
+    const cases = [
+      ["paper, β = 1, from cold", paper],
+      ["paper, β = 1, from β = 0.75", { ...paper, neighbour: 0.75 }],
+      ["paper, β = 1, from β = 1.5", { ...paper, neighbour: 1.5 }],
+      ...known.grid8x8Horizon20.map((row) => [
+        `8 × 8, horizon 20, β = ${row.beta}`,
+        { side: 8, horizon: 20, beta: row.beta, target: near(row) },
+      ]),
+      ["16 × 16, horizon 40, a first policy", { side: 16, horizon: 40, beta: 1 }],
+    ];
+    // Without its script the page leaves the processor alone.
+    const idle = {
+      before: (page) =>
+        page.route("**/page.js", (route) => route.fulfill({ contentType: "text/javascript", body: "" })),
+    };
+    for (const [name, task] of cases)
+      console.log(
+        `${name}: ${await overSeeds((seed) => site.visit("", (page) => page.evaluate(timeTo, { ...task, seed }), idle))} s`,
+      );
+  },
+
+  async page() {
+    const visits = [];
+    for (const _ of SEEDS)
+      visits.push(await site.visit("", (page) => settled(page).then(() => page.evaluate("marks")), watched));
+    console.log(`opened until the robot moves: ${spread(visits.map(({ moved }) => moved / 1000))} s`);
+    console.log(
+      `opened until all 21 weights are solved and scored: ${spread(visits.map(({ swept }) => swept / 1000))} s`,
+    );
+    await site.visit(
+      "#v=1&beta=0.03&preset=paper",
+      async (page) => {
+        await settled(page);
+        const curve = records(await download(page, "The curves as CSV"));
+        const excess = ({ beta, objective }) =>
+          curve
+            .filter((row) => Number(row.beta) === beta)
+            .map((row) => (beta * row.smoother_entropy + Number(row.cost) - objective) / slack(objective));
+        console.log(
+          `the sweep's worst excess over a best known objective, where near best is 1: ${Math.max(...known.paper.flatMap(excess)).toFixed(2)}`,
+        );
+        await drag(page, "paper");
+      },
+      watched,
+    );
+  },
+
+  large: () =>
+    site.visit(
+      "",
+      async (page) => {
+        await enlarge(page);
+        const [started, sizes] = [performance.now(), []];
+        const rest = async () => {
+          do {
+            await page.waitForTimeout(1000);
+            sizes.push(await memory());
+          } while ((await page.getAttribute("#status", "data-busy")) === "true");
+        };
+        await rest();
+        console.log(
+          `16 × 16, horizon 40: everything solved after ${Math.round((performance.now() - started) / 1000)} s`,
+        );
+        await drag(page, "16 × 16");
+        await page.getByRole("button", { name: "Prove how far" }).click();
+        await rest();
+        console.log(`16 × 16, horizon 40, with a lower bound too: at most ${Math.max(...sizes)} MB`);
+      },
+      watched,
+    ),
+
+  soak: () =>
+    site.visit("", async (page) => {
+      const sizes = [];
+      for (let round = 0, started = Date.now(); sizes.length < 10; round++) {
+        await dragAcross(page, 30, () => page.waitForTimeout(50));
+        await page.focus(".canvas");
+        for (const key of [round % 6 < 3 ? "ArrowRight" : "ArrowLeft", "Shift+ArrowDown"])
+          await page.keyboard.press(key);
+        await page.waitForTimeout(2000);
+        if (Date.now() - started > 30_000 * (sizes.length + 1)) sizes.push(await memory());
+      }
+      console.log(
+        `five minutes of dragging and editing, MB every 30 s: ${sizes.join(" ")}; workers: ${page.workers().length}`,
+      );
+    }),
+};
+
+try {
+  for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(sections)) await sections[name]();
+} finally {
+  await site.close();
+}

@@ -1,0 +1,54 @@
+//! The library and its JavaScript classes in a real browser: `wasm-pack test --headless --chrome`.
+
+#![cfg(target_arch = "wasm32")]
+
+#[path = "native/agreement.rs"]
+mod agreement;
+
+use js_sys::{JSON, Reflect};
+use smoother_entropy::wasm::{Model, Solver};
+use tsify::{Ts, Tsify};
+use wasm_bindgen::{JsCast, JsError, JsValue};
+use wasm_bindgen_test::{wasm_bindgen_test, wasm_bindgen_test_configure};
+
+wasm_bindgen_test_configure!(run_in_browser);
+
+fn options<T: Tsify<JsType: JsCast>>(json: &str) -> Option<Ts<T>> {
+    Some(Ts::new_unchecked(JSON::parse(json).unwrap()))
+}
+
+fn get(value: JsValue, path: &[&str]) -> f64 {
+    path.iter().fold(value, |value, &key| Reflect::get(&value, &key.into()).unwrap()).as_f64().unwrap()
+}
+
+fn message<T>(result: Result<T, JsError>) -> String {
+    JsValue::from(result.err().expect("it was accepted")).dyn_into::<js_sys::Error>().unwrap().message().into()
+}
+
+#[wasm_bindgen_test]
+fn it_solves_to_the_known_optimum_and_simulates() {
+    let model = Model::preset("paper").unwrap().with_horizon(2.0).unwrap();
+    for (asked, optimum) in
+        [(r#"{"beta": 1, "gap": 1e-4}"#, 3.038946257), (r#"{"beta": -1, "method": "tree"}"#, -1.830037749)]
+    {
+        let policy = Solver::new(&model, options(asked)).unwrap().run(None).unwrap();
+        assert!((get(policy.score(None).unwrap().js_value(), &["objective", "mean"]) - optimum).abs() < 1e-4);
+        let run = policy.simulate(options(r#"{"samples": 7}"#)).unwrap().js_value();
+        assert_eq!(
+            [get(run.clone(), &["frames", "length"]), get(run, &["frames", "2", "samples", "length"])],
+            [3.0, 7.0]
+        );
+    }
+}
+
+#[wasm_bindgen_test]
+fn bad_input_throws_an_error_that_names_the_cause() {
+    let model = Model::preset("paper").unwrap();
+    assert!(message(Model::preset("papre")).contains("did you mean `paper`"));
+    assert!(message(Model::read("m.pomdp", &"states: 2000000000".into())).contains("m.pomdp:1:9: too many states"));
+    assert!(message(model.with_horizon(-1.0)).contains("whole number"));
+    assert!(message(model.drive(vec![9.0], None)).contains("no control 9"));
+    assert!(message(Solver::new(&model, options(r#"{"bta": 1}"#))).contains("did you mean `beta`"));
+    assert!(message(Solver::new(&model, options(r#"{"beta": "1"}"#))).contains("wrong type"));
+    assert!(message(Solver::new(&model, options(r#"{"beta": -1, "objective": "marginal"}"#))).contains("not concave"));
+}

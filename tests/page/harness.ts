@@ -1,0 +1,130 @@
+// Serves a folder under a sub-path, and opens it in the system's Chromium.
+
+import assert from "node:assert/strict";
+import { once } from "node:events";
+import { existsSync } from "node:fs";
+import { readFile } from "node:fs/promises";
+import { createServer } from "node:http";
+import { delimiter, extname, join } from "node:path";
+import { chromium } from "playwright-core";
+
+const PREFIX = "/some/sub-path/";
+const TYPES = { ".html": "text/html", ".js": "text/javascript", ".css": "text/css", ".wasm": "application/wasm" };
+
+export function findProgram(setting, names) {
+  const candidates = names.flatMap((name) => process.env.PATH.split(delimiter).map((folder) => join(folder, name)));
+  const found = process.env[setting] ?? candidates.find(existsSync);
+  assert(found, `none of ${names} is on the PATH; set ${setting} to its path`);
+  return found;
+}
+
+export async function serve(folder) {
+  const server = createServer(async (request, response) => {
+    const file = request.url.slice(PREFIX.length) || "index.html";
+    const body = request.url.startsWith(PREFIX) && (await readFile(join(folder, file)).catch(() => undefined));
+    response.writeHead(body ? 200 : 404, { "content-type": TYPES[extname(file)] ?? "application/octet-stream" });
+    response.end(body || "");
+  });
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  return {
+    url: `http://127.0.0.1:${server.address().port}${PREFIX}`,
+    close: () => server.close().closeAllConnections(),
+  };
+}
+
+export async function launch(folder = "dist") {
+  const site = await serve(folder);
+  const browser = await chromium.launch({
+    executablePath: findProgram("CHROMIUM", ["chromium", "chromium-browser", "google-chrome"]),
+  });
+  return {
+    browser,
+    /** Runs `use` on a fresh page, and fails if the page logged an error or reached for another host. */
+    async visit(address, use, { before, ...options } = {}) {
+      const context = await browser.newContext({ viewport: { width: 1366, height: 768 }, ...options });
+      context.setDefaultTimeout(90_000);
+      const [page, faults] = [await context.newPage(), []];
+      page.on("console", (message) => message.type() === "error" && faults.push(message.text()));
+      page.on("pageerror", (error) => faults.push(error.stack));
+      context.on(
+        "request",
+        (request) =>
+          /^(data|blob):/.test(request.url()) || request.url().startsWith(site.url) || faults.push(request.url()),
+      );
+      try {
+        await before?.(page);
+        await page.goto(new URL(address, site.url).href);
+        const result = await use(page);
+        assert.deepEqual(faults, []);
+        return result;
+      } finally {
+        await context.close();
+      }
+    },
+    async close() {
+      await browser.close();
+      site.close();
+    },
+  };
+}
+
+/** Waits until nothing is left to solve. */
+export async function settled(page) {
+  await page.waitForSelector('#status[data-busy="false"][data-settled="true"]', { state: "attached" });
+}
+
+/** Runs `action`, and waits until the solving that it sets off has finished. */
+export async function resolved(page, action) {
+  const started = page.waitForSelector('#status[data-busy="true"]', { state: "attached" });
+  await action();
+  await started;
+  await settled(page);
+}
+
+export async function enter(page, label, value) {
+  await page.getByLabel(label, { exact: true }).fill(String(value));
+  await page.keyboard.press("Enter");
+}
+
+export async function figure(page, id) {
+  return Number.parseFloat((await page.textContent(`#${id}`)).replace("−", "-"));
+}
+
+export async function download(page, name) {
+  const [saved] = await Promise.all([
+    page.waitForEvent("download"),
+    page.getByRole("button", { name, exact: true }).click(),
+  ]);
+  return readFile(await saved.path());
+}
+
+/** Drags the slider from one end to the other, calling `each` at every stop. */
+export async function dragAcross(page, stops, each = () => undefined) {
+  const slider = page.locator(".track input");
+  await slider.scrollIntoViewIfNeeded();
+  const { x, y, width, height } = await slider.boundingBox();
+  await page.mouse.move(x + 2, y + height / 2);
+  await page.mouse.down();
+  for (let stop = 0; stop <= stops; stop++) {
+    await page.mouse.move(x + 2 + ((width - 4) * stop) / stops, y + height / 2);
+    await each();
+  }
+  await page.mouse.up();
+}
+
+export function records(csv) {
+  const [columns, ...rows] = String(csv)
+    .trim()
+    .split("\n")
+    .map((line) => line.split(","));
+  return rows.map((row) => Object.fromEntries(columns.map((column, index) => [column, row[index]])));
+}
+
+export function assertClose(found, expected, tolerance) {
+  assert(Math.abs(found - expected) <= tolerance, `found ${found}, expected ${expected} within ${tolerance}`);
+}
+
+/** How far above the best known objective is still "near best". */
+export function slack(best) {
+  return Math.max(0.01 * Math.abs(best), 0.003);
+}

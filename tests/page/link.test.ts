@@ -1,0 +1,56 @@
+import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
+import { test } from "node:test";
+import { decodeLink, encodeLink, pack } from "../../www/state/link";
+
+const JSON_TEXT = readFileSync("tests/stored/grid-v1.json", "utf8");
+const VIEW = { beta: -0.37, seed: 4_000_000_000, method: "base-points", unit: "bits", showsPublished: true, step: 3 };
+/** What users have stored: it must always open, and never change. */
+const STORED = readFileSync("tests/stored/link-v1.txt", "utf8").trim();
+
+test("a stored link, and a new one, open whole", async () => {
+  for (const fragment of [STORED, encodeLink(VIEW, { model: await pack(JSON_TEXT) })]) {
+    const { world, ...view } = await decodeLink(fragment);
+    assert.deepEqual([view, JSON.parse(world.json)], [VIEW, JSON.parse(JSON_TEXT)]);
+  }
+});
+
+test("each fault is named", async () => {
+  const faults = [
+    ["#v=2&preset=paper", /version 1/],
+    ["#v=1&beta=NaN&preset=paper", /beta/],
+    ["#v=1&beta=&preset=paper", /beta/],
+    ["#v=1&seed=-1&preset=paper", /seed/],
+    ["#v=1&unit=bytes&preset=paper", /nats or bits/],
+    ["#v=1&bta=1&preset=paper", /“bta”/],
+    [`#v=1&model=${await pack(" ".repeat(20 << 20))}`, /too large/],
+  ];
+  for (const [fragment, cause] of faults) await assert.rejects(decodeLink(fragment), cause);
+});
+
+test("a link that is cut short anywhere is refused", async () => {
+  for (let length = 0; length < STORED.length; length++)
+    await assert.rejects(decodeLink(STORED.slice(0, length)), /^Error: It/);
+});
+
+test("a mutated link is refused with a sentence, or holds the very same world", async () => {
+  let state = 1;
+  const below = (bound) => {
+    state = (state * 48_271) % 2_147_483_647;
+    return state % bound;
+  };
+  const pieces = ["", "&", "=", "%", "%zz", "-", "9", "e999", "A", "é", "\ud800", "&v=1", "&preset=paper"];
+  const { world } = await decodeLink(STORED);
+  let accepted = 0;
+  for (let round = 0; round < Number(process.env.FUZZ_CASES ?? 2000); round++) {
+    const at = below(STORED.length);
+    const link = await decodeLink(
+      STORED.slice(0, at) + pieces[below(pieces.length)] + STORED.slice(at + below(4)),
+    ).catch((error) => assert.match(error.message, /^Its? .*\.$/s));
+    if (!link) continue;
+    accepted += 1;
+    assert(Number.isFinite(link.beta) && Number.isInteger(link.seed));
+    assert.deepEqual(link.world, world);
+  }
+  assert(accepted > 0);
+});

@@ -1,0 +1,202 @@
+import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join, resolve } from "node:path";
+import { after, test } from "node:test";
+import { assertClose, download, enter, figure, launch, records, resolved, settled } from "./harness";
+
+const [site, folder] = [await launch(), mkdtempSync(join(tmpdir(), "page-"))];
+after(async () => {
+  rmSync(folder, { recursive: true });
+  await site.close();
+});
+
+/** `cargo test` builds it. */
+function smoother(command) {
+  return execFileSync(resolve(process.env.CARGO_TARGET_DIR ?? "target", "debug/smoother"), command.split(" "), {
+    cwd: folder,
+    encoding: "utf8",
+  });
+}
+
+const ODD_NAME = '=<b>"é&</b>';
+const MODEL = readFileSync("tests/stored/model-v1.json", "utf8").replaceAll('"away"', JSON.stringify(ODD_NAME));
+const POMDP =
+  "discount: 1\nvalues: cost\nstates: a b\nactions: stay\nobservations: 1\nT: stay identity\nO: * uniform\n";
+
+async function drop(page, name, contents) {
+  await page.evaluate(
+    ([name, contents]) => {
+      const dataTransfer = new DataTransfer();
+      dataTransfer.items.add(new File([contents], name));
+      document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true }));
+    },
+    [name, contents],
+  );
+}
+
+async function grid(page) {
+  return JSON.parse(await download(page, "The world as JSON")).grid;
+}
+
+async function point(page, row, column) {
+  await page.locator(".canvas").scrollIntoViewIfNeeded();
+  const { x, y, width, height } = await page.locator(".canvas .floor").boundingBox();
+  return [x + (width * column) / 4, y + (height * row) / 4];
+}
+
+const figures = (page) =>
+  Promise.all(["objective", "entropy", "map-error", "goal"].map((id) => page.textContent(`#${id}`)));
+
+test("an edited world", (suite) =>
+  site.visit(
+    "",
+    async (page) => {
+      await page.waitForSelector(".canvas");
+      await suite.test("is drawn by mouse, touch and keyboard, with undo", async () => {
+        await enter(page, "Horizon, in steps", 7);
+        await page.mouse.click(...(await point(page, 0.5, 0.95)));
+        await page.getByLabel("Dark", { exact: true }).check();
+        await page.mouse.move(...(await point(page, 2.5, 0.5)));
+        await page.mouse.down();
+        await page.mouse.move(...(await point(page, 2.5, 1.5)), { steps: 3 });
+        await page.mouse.up();
+        await page.getByLabel("Cost", { exact: true }).check();
+        await page.touchscreen.tap(...(await point(page, 0.5, 3.5)));
+        await page.getByLabel("Block", { exact: true }).check();
+        await page.focus(".canvas");
+        for (const key of ["ArrowDown", "ArrowLeft", "Space", "ArrowDown", "Shift+ArrowDown"])
+          await page.keyboard.press(key);
+        await settled(page);
+        await resolved(page, () => page.getByLabel("Sensor").selectOption("beacon"));
+        await resolved(page, () => page.getByRole("button", { name: "Undo" }).click());
+        const { horizon, walls, dark, costs, blocked, sensor } = await grid(page);
+        assert.equal(
+          JSON.stringify([horizon, walls, dark, blocked]),
+          "[7,[[[0,0],[0,1]],[[2,2],[3,2]]],[[2,0],[2,1]],[[1,2]]]",
+        );
+        assert.deepEqual([costs, sensor.kind], [[{ cell: [0, 3], cost: 0.1 }], "wall-count"]);
+      });
+
+      await suite.test("opens afresh from its link with the same world, view and figures", async () => {
+        await resolved(page, () => enter(page, "β =", -0.6));
+        await page.getByRole("button", { name: "New run" }).first().click();
+        await page.getByLabel("Step", { exact: true }).first().fill("5");
+        await settled(page);
+        await page.getByRole("button", { name: "Copy link" }).click();
+        await page.waitForSelector("#notice:has-text('Copied')");
+        const state = async (page) => [
+          await grid(page),
+          await figures(page),
+          await page.textContent(".stage .narration"),
+          String(await download(page, "The run as CSV")),
+        ];
+        const reopened = await site.visit(await page.evaluate(() => navigator.clipboard.readText()), (page) =>
+          settled(page).then(() => state(page)),
+        );
+        assert.deepEqual(reopened, await state(page));
+        await page.getByRole("button", { name: "Dismiss" }).click();
+      });
+
+      await suite.test("gives the command the same run and the same figures", async () => {
+        writeFileSync(join(folder, "world.json"), await download(page, "The world as JSON"));
+        writeFileSync(join(folder, "policy.json"), await download(page, "The policy as JSON"));
+        const ours = records(await download(page, "The run as CSV"));
+        const theirs = records(smoother(`simulate world.json --policy policy.json --seed ${ours[0].seed} --csv`));
+        const rounded = (rows) =>
+          rows.map((row) => Object.values(row).map((cell) => (cell.includes(".") ? Number(cell).toFixed(9) : cell)));
+        assert.deepEqual(rounded(ours), rounded(theirs));
+        assertClose(
+          JSON.parse(smoother("solve world.json --passes 18 --json")).objective,
+          await figure(page, "objective"),
+          0.01,
+        );
+        const swept = records(smoother("sweep world.json --csv"));
+        const curves = records(await download(page, "The curves as CSV"));
+        assert.equal(curves.length, swept.length);
+        for (const [index, row] of curves.entries())
+          assertClose(row.beta * row.smoother_entropy + Number(row.cost), swept[index].objective, 0.03);
+        assert.equal(records(await download(page, "The comparison as CSV")).length, 6);
+        writeFileSync(join(folder, "world.pomdp"), await download(page, "The world as .pomdp"));
+        assert.equal(JSON.parse(smoother("check world.pomdp --horizon 7 --json")).states, 16);
+        await page.getByRole("button", { name: "Dismiss" }).click();
+      });
+
+      await suite.test("can be driven by the arrow keys, with the robot hidden until the end", async () => {
+        await page.getByRole("button", { name: "right", exact: true }).click();
+        for (const key of ["ArrowDown", "ArrowRight", "ArrowDown", "ArrowRight", "."]) await page.keyboard.press(key);
+        await page.waitForSelector("#drive .narration:has-text('Step 6 of 7')");
+        assert.equal(await page.locator("#drive .robot").count(), 0);
+        await page.keyboard.press("ArrowDown");
+        await page.locator("#drive .robot").nth(1).waitFor();
+        assert.match(await page.textContent("#drive tbody"), /^You\d.*The policy\d/);
+      });
+
+      await suite.test("has figures that save as SVG and PNG", async () => {
+        for (const name of [
+          "The run",
+          "Hiding and revealing",
+          "The curves",
+          "The comparison",
+          "The trade-off",
+          "Your drive",
+        ]) {
+          const svg = String(await download(page, `${name} as SVG`));
+          assert(
+            (await page.evaluate(
+              (svg) => new DOMParser().parseFromString(svg, "image/svg+xml").querySelectorAll("path").length,
+              svg,
+            )) > 10,
+          );
+          assert.doesNotMatch(svg, /var\(|NaN|class=/);
+          const png = await download(page, `${name} as PNG`);
+          assert(png.toString("latin1", 1, 4) === "PNG" && png.length > 10_000);
+        }
+      });
+
+      await suite.test("gives way to the paper's grid again", async () => {
+        await page.getByRole("button", { name: "Back to the paper’s grid" }).click();
+        await page.waitForURL(/preset=paper$/);
+      });
+    },
+    { hasTouch: true, permissions: ["clipboard-read", "clipboard-write"] },
+  ));
+
+test("a good file is solved and animated, and a bad one changes nothing", () =>
+  site.visit("", async (page) => {
+    await page.waitForSelector(".canvas");
+    await drop(page, "still.pomdp", POMDP);
+    await page.waitForSelector("#notice:has-text('so 10 is used')");
+    await settled(page);
+    assert.equal(await page.textContent("#entropy"), "0.69 nats");
+
+    await drop(page, "bad.pomdp", POMDP.replace("T: stay", "T: stya"));
+    await page.waitForSelector("#notice:has-text('bad.pomdp:6:4')");
+    assert.match(await page.textContent("#notice"), /did you mean `stay`/);
+    await drop(page, "big.pomdp", POMDP.replace("a b", "5000"));
+    await page.waitForSelector("#notice:has-text('5000 states')");
+    assert.equal(await page.textContent("#entropy"), "0.69 nats");
+
+    await page.setInputFiles("input[type=file]", {
+      name: "odd.json",
+      mimeType: "application/json",
+      buffer: Buffer.from(MODEL),
+    });
+    await page.waitForSelector("#notice:has-text('Opened odd.json')");
+    await page.getByRole("button", { name: "Dismiss" }).click();
+    await settled(page);
+    assert.equal(await page.locator("#compare .robot").count(), 6);
+    assert.equal(await page.locator("b").count(), 0);
+    assert((await page.textContent(".stage .run")).includes(ODD_NAME));
+    assert(String(await download(page, "The run as SVG")).includes('=&lt;b&gt;"é&amp;&lt;/b&gt;'));
+    assert(String(await download(page, "The run as CSV")).includes(`,"'=<b>""é&</b>",`));
+  }));
+
+test("a damaged link gets a message and the paper's grid", () =>
+  site.visit("#v=1&beta=0.5&model=eJyrVkrLzy", async (page) => {
+    await page.waitForSelector("#notice:has-text('cut short')");
+    assert(await page.getByLabel("The paper’s grid").isChecked());
+    await page.evaluate(() => location.assign("#v=1&preset=mace"));
+    await page.waitForSelector("#notice:has-text('did you mean `maze`')");
+  }));
