@@ -164,6 +164,7 @@ impl Solver {
             settings.budget.memory /= 2;
             lower::task(problem.clone(), settings.budget.memory, settings.threads.clone())
         });
+        let lower = lower.transpose()?;
         let tangents = || Tangents::new(&problem, settings.base_points.as_deref());
         let search = match method {
             Method::Adaptive => adaptive::task(problem.clone(), None, &settings)?,

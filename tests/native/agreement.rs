@@ -21,7 +21,10 @@ fn every_platform_draws_scores_and_solves_alike() {
             bound,
         ]
     });
-    let recorded = [[101.0, 2.4282105906703, -2.2166286423012, 0.7360730319274, -2.989], [0.0; 5]];
+    let recorded = [
+        [101.0, 2.4282105906703, -2.2166286423012, 0.7360730319274, -2.989],
+        [23.0, 0.7634290371834, 6.7774048733925, 0.4010496385983, 5.455],
+    ];
     // The search is in `f32`, with fused multiply-adds only natively, so it can settle on a slightly different policy.
     let tolerances = [0.0, 1e-9, 1e-9, 1e-9, 0.02];
     for (found, recorded) in figures.iter().zip(recorded) {

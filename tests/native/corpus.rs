@@ -12,7 +12,7 @@ pub fn corpus() -> Option<PathBuf> {
     let folder = std::env::var_os("POMDP_CORPUS").map(PathBuf::from);
     if folder.is_none() {
         // Written directly, because the test runner hides what a passing test prints.
-        writeln!(std::io::stderr(), "skipped a test of the public files: POMDP_CORPUS is not set").unwrap();
+        std::io::stderr().write_all(b"skipped a test of the public files: POMDP_CORPUS is not set\n").unwrap();
     }
     folder
 }

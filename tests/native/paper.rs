@@ -46,7 +46,7 @@ fn tree_matches_every_known_optimum() {
 #[test]
 fn the_default_bounds_enclose_every_known_optimum_and_close_up_to_horizon_three() {
     for (model, objective, optimum) in optima() {
-        let solution = solve(&model, objective, Budget::gap(if model.horizon() <= 3 { 1e-4 } else { 0.03 })).unwrap();
+        let solution = solve(&model, objective, Budget::gap(if model.horizon() <= 3 { 1e-4 } else { 0.01 })).unwrap();
         // The references are rounded to nine decimals.
         assert!(solution.lower_bound.unwrap() <= optimum + 5e-10 && optimum - 5e-10 <= solution.upper_bound);
         assert_eq!(solution.stopped, Stop::Gap, "{objective:?} at horizon {}", model.horizon());
@@ -62,16 +62,40 @@ fn the_default_method_is_near_best_at_every_reference_weight() {
     }
 }
 
+/// The value of the approximate problem, and the true objective of its policy.
+fn at_base_points(model: &Model, beta: f64) -> [f64; 2] {
+    let mut settings = Settings::from(Budget::passes(22));
+    settings.method = Method::BasePoints;
+    let solution = solve(model, Objective::smoother(beta), settings).unwrap();
+    [
+        solution.upper_bound,
+        evaluate(model, &solution.policy, Objective::smoother(beta), Runs::new(100_000)).unwrap().objective.mean,
+    ]
+}
+
 #[test]
-fn the_papers_base_points_give_the_reference_values() {
-    for (beta, value, objective) in [(1.0, 3.710, 2.710), (-1.0, -4.122, -4.281)] {
-        let mut settings = Settings::from(Budget::passes(22));
-        settings.method = Method::BasePoints;
-        let solution = solve(&paper(), Objective::smoother(beta), settings).unwrap();
-        let score = evaluate(&paper(), &solution.policy, Objective::smoother(beta), Runs::new(100_000)).unwrap();
-        assert_close(solution.upper_bound, value, 0.005);
-        assert_close(score.objective.mean, objective, 0.005);
-    }
+fn the_papers_base_points_give_the_reference_values_for_hiding() {
+    at_base_points(&paper(), -1.0)
+        .into_iter()
+        .zip([-4.122, -4.281])
+        .for_each(|(found, expected)| assert_close(found, expected, 0.005));
+}
+
+/// The prototype's policy at β = 1 never moves. Its figures are right for that policy, but it is only a local optimum.
+#[test]
+fn the_papers_base_points_give_the_reference_values_for_standing_still_and_find_better() {
+    let paper = paper();
+    let builder = Model::builder(16, ["stay"], 5)
+        .transitions([paper.transitions(4).clone()])
+        .sensors([paper.sensor(4)])
+        .initial_sensor(paper.sensor(4));
+    let still = builder.terminal_costs((0..16).map(|state| paper.terminal_cost(state)).collect()).build().unwrap();
+    at_base_points(&still, 1.0)
+        .into_iter()
+        .zip([3.710, 2.710])
+        .for_each(|(found, expected)| assert_close(found, expected, 0.005));
+    let [value, objective] = at_base_points(&paper, 1.0);
+    assert!(value < 3.6 && (near(2.179)..2.6).contains(&objective), "{value} {objective}");
 }
 
 #[test]

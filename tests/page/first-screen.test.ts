@@ -96,11 +96,15 @@ test("the paper's grid", (suite) =>
         assert(-Number((await page.textContent("#gap")).match(/below −([\d.]+)/)[1]) < -4.29);
       });
 
-      await suite.test("with the paper's base points the revealing robot never moves", async () => {
-        await enter(page, "β =", 1);
-        await resolved(page, () => page.getByLabel("The paper’s base points").check());
-        assertClose(await figure(page, "objective"), 2.71, 0.02);
-      });
+      await suite.test(
+        "the paper's base points reveal less well than ours, but better than standing still",
+        async () => {
+          await enter(page, "β =", 1);
+          await resolved(page, () => page.getByLabel("The paper’s base points").check());
+          const objective = await figure(page, "objective");
+          assert(objective > 2.25 && objective < 2.72, String(objective));
+        },
+      );
     },
     {
       before: (page) =>

@@ -4,8 +4,8 @@ import { batch, computed, effect, signal } from "@preact/signals";
 import { shown } from "./results";
 import { nextSeed, seed, world } from "./settings";
 
-/** The time on the first step, on any other, and on the last, where the whole path can be taken in. */
-const DWELL_MS = { first: 350, usual: 700, last: 2800 };
+/** The time on a step after standing still, after a move, and on the last, where the whole path is seen. */
+const DWELL_MS = { wait: 250, move: 650, last: 2800 };
 
 const prefersStillness = matchMedia("(prefers-reduced-motion: reduce)").matches;
 const position = signal(prefersStillness ? Number.POSITIVE_INFINITY : 0);
@@ -22,13 +22,11 @@ export function startClock(): void {
   effect(() => {
     if (!isPlaying.value || !hasRun.value || horizon.value === 0) return;
     const [now, last] = [step.value, horizon.value];
+    const frames = shown.peek()?.run.frames ?? [];
+    const hasMoved = now > 0 && frames[now]?.state !== frames[now - 1]?.state;
     // A long run plays faster, so that it is over in about fifteen seconds.
     const dwell =
-      now === last
-        ? DWELL_MS.last
-        : now === 0
-          ? DWELL_MS.first
-          : Math.max(350, Math.min(DWELL_MS.usual, 15_000 / last));
+      now === last ? DWELL_MS.last : hasMoved ? Math.max(350, Math.min(DWELL_MS.move, 15_000 / last)) : DWELL_MS.wait;
     const timer = setTimeout(() => {
       position.value = now === last ? 0 : now + 1;
     }, dwell);

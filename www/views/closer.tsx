@@ -37,7 +37,7 @@ function ControlValues(): JSX.Element {
           <li key={name} class={isChosen ? "chosen" : ""}>
             <span>{name}</span>
             <span class="bar">{excess >= 0 && <i style={{ width: `${(100 * excess) / widest}%` }} />}</span>
-            <span>{excess >= 0 ? `${isChosen ? "chosen, " : ""}+${fixed(excess, 3)}` : PENDING}</span>
+            <span>{excess >= 0 ? `${isChosen ? "chosen: " : ""}+${fixed(excess, 3)}` : PENDING}</span>
           </li>
         ))}
       </ul>

@@ -63,6 +63,9 @@ impl Successor<'_> {
     }
 }
 
+/// Takes a prediction, the measurements that may follow it, and the vector that each leads to.
+type Visit<'a, 'f> = dyn FnMut(&'a [Chunk], &'a [Column], &[u32]) + 'f;
+
 /// A successor that could become a node.
 #[derive(Clone, Copy)]
 struct Split<'a> {
@@ -177,7 +180,7 @@ impl Regrouping<'_> {
     /// Every successor, sorted by the vector that it goes to, and where each vector's begin.
     fn by_group<'a>(&'a self, outflows: &'a [Outflow]) -> (Vec<Successor<'a>>, Vec<usize>) {
         let stride = chunks_for(self.model.state_count());
-        let for_each = |visit: &mut dyn FnMut(&'a [Chunk], &'a [Column], &[u32])| {
+        let for_each = |visit: &mut Visit<'a, '_>| {
             for (predicted, &(control, origin)) in
                 outflows.iter().flat_map(|outflow| outflow.predicted.chunks(stride).zip(&outflow.sources))
             {

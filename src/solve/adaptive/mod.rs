@@ -49,7 +49,10 @@ pub(super) fn task(problem: Problem, tangents: Option<Tangents>, settings: &Sett
         .saturating_mul(model.horizon() + 1);
     settings.method.check_memory(node_bytes, settings.budget.memory)?;
     let schedule = Schedule::new(settings.warm_start.is_some(), settings.budget.memory / node_bytes);
-    let nodes = settings.warm_start.as_ref().map_or(Ok(Vec::new()), |start| start.layers(model, schedule.width()))?;
+    let nodes = settings
+        .warm_start
+        .as_ref()
+        .map_or(Ok(Vec::new()), |start| start.layers(model, schedule.width(), schedule.widest()))?;
     let search = Search {
         plans: (0..=model.horizon()).map(|_| Plans::default()).collect(),
         sensors: (0..if model.shares_sensor() { 1 } else { model.control_count() })

@@ -105,14 +105,14 @@ impl WarmStart {
     /// The passes that it stands for.
     pub(crate) const PASSES: usize = 11;
 
-    /// The heaviest `width` nodes of each step.
-    pub(super) fn layers(&self, model: &Model, width: usize) -> Result<Vec<Arc<Nodes>>> {
+    /// The heaviest `width` nodes of each step, after the first beliefs as every pass has them.
+    pub(super) fn layers(&self, model: &Model, width: usize, widest: usize) -> Result<Vec<Arc<Nodes>>> {
         if self.0.len() != model.horizon() + 1 || self.0[0].states != model.state_count() {
             return Err(Error::Argument(
                 "the warm start is from a model with other states or another horizon".to_owned(),
             ));
         }
         let later = self.0[1..].iter().map(|nodes| nodes.heaviest(width));
-        Ok([Nodes::first(model, width)].into_iter().chain(later).map(Arc::new).collect())
+        Ok([Nodes::first(model, widest)].into_iter().chain(later).map(Arc::new).collect())
     }
 }

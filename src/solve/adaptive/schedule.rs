@@ -16,6 +16,9 @@ const COOLING: f64 = 0.82;
 const COLDEST: f64 = 0.03;
 /// The passes without progress, once the policy is nearly cold, after which the search has converged.
 const PATIENCE: usize = 15;
+/// Which of those passes try every control. One that gets no weight has no tangents near it, so it may only seem worse.
+const REHEATED: std::ops::Range<usize> = 4..9;
+const HOTTEST: f64 = 10.0;
 
 pub(super) struct Schedule {
     pass: usize,
@@ -52,7 +55,7 @@ impl Schedule {
 
     /// The softmax's temperature, as a share of how much the controls' values differ.
     pub fn softness(&self) -> f64 {
-        self.softness
+        if REHEATED.contains(&self.idle) { HOTTEST } else { self.softness }
     }
 
     /// Notes a pass's bound. `scale` is how much the choice of controls matters, in the same unit.

@@ -1,6 +1,6 @@
 //! Chooses new points, by following the bound's weight from step 0 to where its mixtures give most away.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use rand::RngExt;
 
@@ -17,6 +17,9 @@ const GROWTH: f64 = 0.2;
 /// A point can be used only as far as the belief has room for every one of its states, so a trace of mass in the wrong
 /// place makes it useless. Without its small entries it serves many more beliefs, at a little loss to each.
 const ROUNDED: (f64, f64) = (0.8, 0.2);
+
+/// The most numbers in the beliefs of a problem that is enumerated.
+const MOST_ENUMERATED: usize = 1 << 21;
 
 /// A belief that could become a point.
 struct Candidate {
@@ -46,6 +49,34 @@ impl Bound {
             self.pass_weight_on(step);
             pace.spend((known * 8 * SCALAR).saturating_mul(self.problem.model.non_zeros())).await;
             self.back_up(step + 1, known, pace).await;
+        }
+    }
+
+    /// Gives every reachable belief a point, if there are few. The next sweep is then exact. Otherwise near ties between
+    /// controls would be settled one a sweep, since weight follows only the best.
+    pub(super) async fn enumerate(&mut self, most: usize, pace: &Pace<f64>) {
+        let model = self.problem.model.clone();
+        let mut room = most.min(MOST_ENUMERATED / model.state_count());
+        let mut reached = vec![model.first_beliefs().map(|(_, belief)| belief).collect::<Vec<_>>()];
+        for step in 1..self.layers.len() {
+            let (mut seen, mut next) = (HashSet::new(), Vec::new());
+            for (belief, control) in reached[step - 1]
+                .iter()
+                .flat_map(|belief| (0..model.control_count()).map(move |control| (belief, control)))
+            {
+                next.extend(
+                    model.next_beliefs(belief, control).map(|(_, next)| next).filter(|next| seen.insert(key(next))),
+                );
+                if next.len() > room {
+                    return;
+                }
+                pace.spend((8 * SCALAR * belief.len()).saturating_mul(model.outcome_count())).await;
+            }
+            room -= next.len();
+            reached.push(next);
+        }
+        for (step, beliefs) in reached.into_iter().enumerate().skip(1) {
+            self.layers[step].points = beliefs.into_iter().map(|belief| self.point(step, belief, 0.0)).collect();
         }
     }
 

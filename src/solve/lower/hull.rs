@@ -95,11 +95,12 @@ impl Hull {
             });
             running.extend(waiting.by_ref().take(LANES - running.len()));
         }
-        let mixture = |(&(probability, belief), parts): (&&(f64, Vec<f64>), Vec<(usize, f64)>)| {
+        let mixture = |(query, parts): (usize, Vec<(usize, f64)>)| {
+            let (probability, belief) = queries[query];
             let gain: f64 = parts.iter().map(|&(point, share)| share * self.column(point).1).sum();
             Mixture { probability: *probability, value: dot(belief, &self.corners) + self.unit * gain, parts }
         };
-        queries.iter().zip(parts).map(mixture).collect()
+        parts.into_iter().enumerate().map(mixture).collect()
     }
 
     /// A belief's own point, and the share of it that fits: all, but for rounding. Its backup is as good as any mixture,

@@ -12,6 +12,7 @@ mod simplex;
 
 use self::hull::{Hull, Mixture};
 use self::informed::Informed;
+use super::Method;
 use crate::base::random::stream;
 use crate::base::real::lowest;
 use crate::base::task::{Pace, Task};
@@ -21,15 +22,21 @@ use crate::objective::{Problem, Scratch};
 
 /// The sweeps without progress after which the bound has converged.
 const PATIENCE: usize = 20;
+/// The sweeps after which a problem with few reachable beliefs gets a point at every one.
+const ENUMERATE_AFTER: usize = 10;
 
-pub(super) fn task(problem: Problem, memory: usize, threads: Threads) -> Task<f64> {
-    Task::new(|pace| async move {
+pub(super) fn task(problem: Problem, memory: usize, threads: Threads) -> Result<Task<f64>> {
+    let model = &problem.model;
+    // The informed bound has a vector for each step and control, and each first belief needs a point.
+    let vectors = (model.horizon() + 1).saturating_mul(model.control_count()).saturating_add(4 * model.outcome_count());
+    Method::Adaptive.check_memory(vectors.saturating_mul(8 * model.state_count()), memory)?;
+    Ok(Task::new(|pace| async move {
         let informed = Informed::new(&problem, &pace).await;
         let layers = (0..problem.model.horizon())
             .map(|step| Layer { hull: Hull::new(informed.corners(step)), points: Vec::new() })
             .collect();
         Bound { problem, informed, layers, memory, threads }.run(pace).await
-    })
+    }))
 }
 
 struct Bound {
@@ -81,11 +88,17 @@ impl Bound {
         let most = self.memory / model.horizon() / point_bytes;
         let (mut best, mut idle, mut rng) = (self.bound(), 0, stream(0, 0));
         pace.publish(best).await;
-        while idle < PATIENCE {
+        for sweep in 0.. {
+            if sweep == ENUMERATE_AFTER {
+                self.enumerate(most, &pace).await;
+            }
             self.backward(&pace).await;
             let bound = self.bound();
             idle = if bound > best + 1e-10 * best.abs().max(1.0) { 0 } else { idle + 1 };
             best = best.max(bound);
+            if idle == PATIENCE {
+                break;
+            }
             pace.publish(best).await;
             self.forward(most, idle, &mut rng, &pace).await;
         }

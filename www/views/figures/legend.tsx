@@ -47,7 +47,8 @@ export function Legend(): JSX.Element {
       {grid?.goals.length ? (
         <Key name="goal">{cell("flag", SHAPES.flag, "translate(-24 -4) scale(.5)")}</Key>
       ) : undefined}
-      {grid?.starts?.length ? <Key name="possible start">{cell("start-cell", SHAPES.corners)}</Key> : undefined}
+      {grid?.starts?.length ? <Key name="start">{cell("start-cell", SHAPES.corners)}</Key> : undefined}
+      {grid?.blocked?.length ? <Key name="blocked">{cell("blocked-cell", SHAPES.square)}</Key> : undefined}
       {grid?.dark?.length ? <Key name="dark">{cell("dark-cell", SHAPES.hatch)}</Key> : undefined}
       {grid?.sensor?.kind === "beacon" && (
         <Key name="beacon">{cell("beacon", SHAPES.beacon, "translate(-1 -39) scale(.6)")}</Key>

@@ -39,18 +39,19 @@ export function Trails({ frames, place, radius, marksWaiting, hidesTruth }: Trai
     const reach = Math.sqrt((index + 0.5) / frame.samples.length);
     return along(states, [reach * Math.cos(index * GOLDEN_ANGLE), reach * Math.sin(index * GOLDEN_ANGLE)]);
   });
-  const truth = along(
-    frames.map(({ state }) => state),
-    [0, 0],
-  );
+  const states = frames.map(({ state }) => state);
+  const truth = along(states, [0, 0]);
   const [start = [0, 0], robot = start] = [truth[0], truth.at(-1)];
-  const waits = truth.filter((_, step) => marksWaiting && step > 0 && frames[step]?.state === frames[step - 1]?.state);
+  const waits = (points: XY[], states: number[] = []): XY[] =>
+    points.filter((_, step) => marksWaiting && states[step] === states[step - 1]);
+  // Where the route is plain, the doubt is in when the robot stood still, so the samples mark that too.
+  const dots = samples.flatMap((points, index) => [...points.slice(0, 1), ...waits(points, frame.samples[index])]);
   return (
     <g>
       {samples.map((points, index) => (
         <path key={index} class="sample" d={polyline(points)} />
       ))}
-      <path class="sample-start" d={samples.map((points) => polyline(points.slice(0, 1))).join("")} />
+      <path class="sample-dots" d={dots.map((dot) => polyline([dot])).join("")} />
       <path class="guess-halo" d={polyline(along(frame.viterbi, [-0.6, 0.6]))} />
       <path class="guess" d={polyline(along(frame.viterbi, [-0.6, 0.6]))} />
       <path class="truth" d={polyline(truth.slice(0, Math.max(1, truth.length - 1)))} />
@@ -62,7 +63,7 @@ export function Trails({ frames, place, radius, marksWaiting, hidesTruth }: Trai
         width={0.8 * radius}
         height={0.8 * radius}
       />
-      {waits.map(([x, y], index) => (
+      {waits(truth, states).map(([x, y], index) => (
         <circle key={index} class="wait" cx={x} cy={y} r={0.3 * radius} />
       ))}
       <g
