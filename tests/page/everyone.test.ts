@@ -27,7 +27,7 @@ for (const [colorScheme, width, preset] of [
         await settled(page);
         for (const fold of await page.locator("summary").all()) await fold.click();
         await enter(page, "Horizon, in steps", 1000);
-        await page.waitForSelector("#notice:has-text('from 0 to 100')");
+        await page.waitForSelector(".notice:has-text('from 0 to 100')");
         await page.evaluate(axe.source);
         const { violations, passes } = await page.evaluate("axe.run()");
         assert.deepEqual(
@@ -84,7 +84,7 @@ test("it solves in Firefox too", async () => {
     const [page, faults] = [await firefox.newPage(), []];
     page.on("pageerror", (error) => faults.push(error));
     await page.goto(server.url);
-    await page.waitForSelector('#status[data-settled="true"]', { timeout: 90_000 });
+    await page.waitForSelector('#status[data-settled="true"]', { timeout: 60_000 });
     assertClose(Number(await page.$eval("#objective", (element) => element.textContent)), 2.179, 0.022);
     assert.equal((await page.$$(".stage .run .sample")).length, 40);
     assert.deepEqual(faults, []);

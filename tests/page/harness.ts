@@ -42,7 +42,7 @@ export async function launch(folder = "dist") {
     /** Runs `use` on a fresh page, and fails if the page logged an error or reached for another host. */
     async visit(address, use, { before, ...options } = {}) {
       const context = await browser.newContext({ viewport: { width: 1366, height: 768 }, ...options });
-      context.setDefaultTimeout(90_000);
+      context.setDefaultTimeout(60_000);
       const [page, faults] = [await context.newPage(), []];
       page.on("console", (message) => message.type() === "error" && faults.push(message.text()));
       page.on("pageerror", (error) => faults.push(error.stack));

@@ -85,7 +85,7 @@ test("an edited world", (suite) =>
         await page.getByLabel("Step", { exact: true }).first().fill("5");
         await settled(page);
         await page.getByRole("button", { name: "Copy link" }).click();
-        await page.waitForSelector("#notice:has-text('Copied')");
+        await page.waitForSelector(".notice:has-text('Copied')");
         const state = async (page) => [
           await grid(page),
           await figures(page),
@@ -167,15 +167,15 @@ test("a good file is solved and animated, and a bad one changes nothing", () =>
   site.visit("", async (page) => {
     await page.waitForSelector(".canvas");
     await drop(page, "still.pomdp", POMDP);
-    await page.waitForSelector("#notice:has-text('so 10 is used')");
+    await page.waitForSelector(".notice:has-text('so 10 is used')");
     await settled(page);
     assert.equal(await page.textContent("#entropy"), "0.69 nats");
 
     await drop(page, "bad.pomdp", POMDP.replace("T: stay", "T: stya"));
-    await page.waitForSelector("#notice:has-text('bad.pomdp:6:4')");
+    await page.waitForSelector(".notice:has-text('bad.pomdp:6:4')");
     assert.match(await page.textContent("#notice"), /did you mean `stay`/);
     await drop(page, "big.pomdp", POMDP.replace("a b", "5000"));
-    await page.waitForSelector("#notice:has-text('5000 states')");
+    await page.waitForSelector(".notice:has-text('5000 states')");
     assert.equal(await page.textContent("#entropy"), "0.69 nats");
 
     await page.setInputFiles("input[type=file]", {
@@ -183,7 +183,7 @@ test("a good file is solved and animated, and a bad one changes nothing", () =>
       mimeType: "application/json",
       buffer: Buffer.from(MODEL),
     });
-    await page.waitForSelector("#notice:has-text('Opened odd.json')");
+    await page.waitForSelector(".notice:has-text('Opened odd.json')");
     await page.getByRole("button", { name: "Dismiss" }).click();
     await settled(page);
     assert.equal(await page.locator("#compare .robot").count(), 6);
@@ -195,8 +195,8 @@ test("a good file is solved and animated, and a bad one changes nothing", () =>
 
 test("a damaged link gets a message and the paper's grid", () =>
   site.visit("#v=1&beta=0.5&model=eJyrVkrLzy", async (page) => {
-    await page.waitForSelector("#notice:has-text('cut short')");
+    await page.waitForSelector(".notice:has-text('cut short')");
     assert(await page.getByLabel("The paper’s grid").isChecked());
     await page.evaluate(() => location.assign("#v=1&preset=mace"));
-    await page.waitForSelector("#notice:has-text('did you mean `maze`')");
+    await page.waitForSelector(".notice:has-text('did you mean `maze`')");
   }));
