@@ -1,5 +1,6 @@
 //! Time to a near-best policy, judged by its scored objective; scaling; and the same work done by other solvers.
 
+#![cfg_attr(target_arch = "wasm32", no_main)]
 #![cfg(not(target_arch = "wasm32"))]
 
 mod alone;

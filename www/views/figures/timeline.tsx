@@ -47,7 +47,8 @@ export function Timeline({
   const rowOf = (state: number): number => (rows.includes(state) ? rows.indexOf(state) : rows.length);
   const longest = Math.min(LONGEST_NAME, Math.max(...names.map((name) => name.length)));
   const [left, top, bottom] = isSmall ? [1, 1, 1] : [Math.max(36, 12 + 6.6 * longest), 1, 36];
-  const [width, height] = [(size.width - left - 1) / (horizon + 1), (size.height - top - bottom) / names.length];
+  const width = Math.max(0, size.width - left - 1) / (horizon + 1);
+  const height = Math.max(0, size.height - top - bottom) / names.length;
   const place: Placement = (state, step, [right, down]) => [
     left + (step + 0.5 + 0.15 * right) * width,
     top + (rowOf(state) + 0.5 + 0.3 * down) * height,
