@@ -51,7 +51,8 @@ impl Plans {
 
     pub fn join(model: &Model, nodes: &Nodes, parts: Vec<Part>) -> Self {
         let (controls, outcomes) = (model.control_count(), model.outcome_count());
-        let (mut regrets, mut links, mut rules) = (Vec::new(), Vec::new(), Vec::new());
+        let mut regrets = Vec::with_capacity(nodes.len() * controls);
+        let (mut links, mut rules) = (Vec::with_capacity(nodes.len() * controls * outcomes), Vec::new());
         for part in parts {
             regrets.extend(part.regrets);
             links.extend(part.links);
@@ -67,7 +68,8 @@ impl Plans {
 
     /// Keeps the first copy of each vector. Where the cost is linear, many nodes share one.
     fn distinct(rules: &[Rule]) -> Self {
-        let (mut kept, mut owners, mut seen) = (Rule::default(), Vec::new(), HashMap::new());
+        let mut seen = HashMap::with_capacity(rules.iter().map(Rule::len).sum());
+        let (mut kept, mut owners) = (Rule::default(), Vec::new());
         kept.vectors.reserve_exact(rules.iter().map(|rule| rule.vectors.len()).sum());
         let all = rules.iter().flat_map(|rule| rule.controls.iter().zip(rule.vectors.chunks_exact(rule.states())));
         for (node, (&control, vector)) in all.enumerate() {
@@ -143,6 +145,7 @@ impl Backup<'_> {
         }
 
         let (mut rule, mut scratch) = (Rule::default(), Scratch::new(model));
+        rule.vectors.reserve_exact(range.len() * states);
         let (mut belief, mut future) = (vec![0.0; states], vec![0.0; states]);
         for ((node, values), links) in range.zip(values.chunks_mut(controls)).zip(links.chunks(controls * outcomes)) {
             let (control, least) = lowest(values.iter().map(|&value| f64::from(value)));

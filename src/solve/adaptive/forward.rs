@@ -10,6 +10,7 @@ use std::ops::Range;
 use rand::RngExt;
 
 use super::backward::Plans;
+use super::buckets::Buckets;
 use super::chunks::{Chunk, Column, NEGLIGIBLE, chunks_for, total};
 use super::nodes::{Nodes, Origin};
 use crate::base::random::stream;
@@ -18,7 +19,7 @@ use crate::base::threads::Threads;
 use crate::model::Model;
 
 /// Nodes, or groups, in one job for a thread.
-const JOB: usize = 128;
+const JOB: usize = 64;
 /// The share of a full layer that is replaced in each pass.
 const FRESH: f64 = 0.14;
 /// A control gets no weight if its regret is this many times the temperature.
@@ -45,8 +46,17 @@ pub(super) struct Regrouping<'a> {
 struct Outflow {
     /// For each node and control that carries weight: the prediction, times that weight.
     predicted: Vec<Chunk>,
-    /// For each of those: its control, and the node of the last pass whose links it follows.
-    sources: Vec<(usize, usize)>,
+    /// Their successors, by the job that will gather them.
+    routes: Buckets<Route>,
+}
+
+/// Where one of an [`Outflow`]'s predictions goes after one measurement.
+#[derive(Clone, Copy)]
+struct Route {
+    source: u32,
+    sensor: u32,
+    outcome: u32,
+    group: u32,
 }
 
 /// A belief that follows a node, a control and a measurement, times its weight.
@@ -62,9 +72,6 @@ impl Successor<'_> {
         self.column.joint(self.predicted)
     }
 }
-
-/// Takes a prediction, the measurements that may follow it, and the vector that each leads to.
-type Visit<'a, 'f> = dyn FnMut(&'a [Chunk], &'a [Column], &[u32]) + 'f;
 
 /// A successor that could become a node.
 #[derive(Clone, Copy)]
@@ -82,12 +89,9 @@ impl Regrouping<'_> {
         let (stride, groups) = (chunks_for(self.model.state_count()), self.owners.len());
         let job = |index: usize, count: usize| index * JOB..count.min((index + 1) * JOB);
         let outflows = threads.map(self.nodes.len().div_ceil(JOB), |index| self.flow(job(index, self.nodes.len())));
-        let (successors, starts) = self.by_group(&outflows);
-        let (mut sums, mut splits) = (Vec::new(), Vec::new());
-        for part in threads.map(groups.div_ceil(JOB), |index| self.gather(job(index, groups), &successors, &starts)) {
-            sums.extend(part.0);
-            splits.extend(part.1);
-        }
+        let (sums, splits): (Vec<_>, Vec<_>) =
+            threads.map(groups.div_ceil(JOB), |index| self.gather(job(index, groups), &outflows)).into_iter().unzip();
+        let (mut sums, mut splits) = (sums.concat(), splits.concat());
 
         let weights: Vec<f32> = sums.chunks(stride).map(|sum| total(sum.iter().copied())).collect();
         let mut kept: Vec<usize> = (0..groups).filter(|&group| weights[group] > 0.0).collect();
@@ -145,23 +149,30 @@ impl Regrouping<'_> {
             }
         }
         let count: usize = takers.iter().map(|(nodes, _)| nodes.len()).sum();
-        let mut outflow =
-            Outflow { predicted: Vec::with_capacity(count * chunks_for(states)), sources: Vec::with_capacity(count) };
+        let mut predictions = Vec::with_capacity(count * chunks_for(states));
         let (mut block, mut predicted) = (vec![Lanes::ZERO; states], vec![Lanes::ZERO; 8 * chunks_for(states)]);
         for (control, (nodes, weights)) in takers.iter().enumerate() {
             for (nodes, weights) in nodes.chunks(LANES).zip(weights.chunks(LANES)) {
                 self.nodes.interleave(nodes, &mut block);
                 self.model.motion(control).push(&block, &mut predicted);
-                for (lane, (&node, &weight)) in (0..LANES).zip(nodes.iter().zip(weights)) {
+                for (lane, &weight) in (0..LANES).zip(weights) {
                     let chunk = |eight: &[Lanes; 8]| {
                         Chunk::from_array(std::array::from_fn(|state| eight[state].as_array()[lane])) * weight
                     };
-                    outflow.predicted.extend(predicted.as_chunks().0.iter().map(chunk));
-                    outflow.sources.push((control, self.nodes.origins[node].node));
+                    predictions.extend(predicted.as_chunks().0.iter().map(chunk));
                 }
             }
         }
-        outflow
+        let sources =
+            takers.iter().enumerate().flat_map(|(control, (nodes, _))| nodes.iter().map(move |&node| (control, node)));
+        let routes = sources.zip(0..).flat_map(|((control, node), source)| {
+            let sensor = control % self.sensors.len();
+            let links = &self.plans.links(self.nodes.origins[node].node, control)[..self.sensors[sensor].len()];
+            links.iter().zip(0..).map(move |(&group, outcome)| {
+                (group as usize / JOB, Route { source, sensor: sensor as u32, outcome, group })
+            })
+        });
+        Outflow { predicted: predictions, routes: Buckets::new(self.owners.len().div_ceil(JOB), routes) }
     }
 
     fn softmax(&self, regrets: &[f32], shares: &mut Vec<(usize, f32)>) {
@@ -177,45 +188,28 @@ impl Regrouping<'_> {
         shares.iter_mut().for_each(|share| share.1 /= sum);
     }
 
-    /// Every successor, sorted by the vector that it goes to, and where each vector's begin.
-    fn by_group<'a>(&'a self, outflows: &'a [Outflow]) -> (Vec<Successor<'a>>, Vec<usize>) {
+    /// The successors that go to each of `groups`, which are those of one job.
+    fn arrivals<'a>(&'a self, groups: &Range<usize>, outflows: &'a [Outflow]) -> Buckets<Successor<'a>> {
         let stride = chunks_for(self.model.state_count());
-        let for_each = |visit: &mut Visit<'a, '_>| {
-            for (predicted, &(control, origin)) in
-                outflows.iter().flat_map(|outflow| outflow.predicted.chunks(stride).zip(&outflow.sources))
-            {
-                let columns = &self.sensors[control % self.sensors.len()];
-                visit(predicted, columns, &self.plans.links(origin, control)[..columns.len()]);
-            }
-        };
-        let mut starts = vec![0; self.owners.len() + 1];
-        for_each(&mut |_, _, links| links.iter().for_each(|&link| starts[link as usize + 1] += 1));
-        (1..starts.len()).for_each(|group| starts[group] += starts[group - 1]);
-        let mut free = starts.clone();
-        let mut successors = vec![Successor { predicted: &[], column: &self.sensors[0][0] }; starts[starts.len() - 1]];
-        for_each(&mut |predicted, columns, links| {
-            for (column, &link) in columns.iter().zip(links) {
-                successors[free[link as usize]] = Successor { predicted, column };
-                free[link as usize] += 1;
-            }
+        let arriving = outflows.iter().flat_map(|outflow| {
+            outflow.routes.get(groups.start / JOB).iter().map(|route| {
+                let predicted = &outflow.predicted[route.source as usize * stride..][..stride];
+                let column = &self.sensors[route.sensor as usize][route.outcome as usize];
+                (route.group as usize - groups.start, Successor { predicted, column })
+            })
         });
-        (successors, starts)
+        Buckets::new(groups.len(), arriving)
     }
 
     /// The sum of each of `groups`, and the successors in it that are heavy and far from its mean.
-    fn gather<'a>(
-        &self,
-        groups: Range<usize>,
-        successors: &[Successor<'a>],
-        starts: &[usize],
-    ) -> (Vec<Chunk>, Vec<Split<'a>>) {
-        let stride = chunks_for(self.model.state_count());
+    fn gather<'a>(&'a self, groups: Range<usize>, outflows: &'a [Outflow]) -> (Vec<Chunk>, Vec<Split<'a>>) {
+        let (stride, arrivals) = (chunks_for(self.model.state_count()), self.arrivals(&groups, outflows));
         let mut rng = stream(self.seed, groups.start as u64);
         let (mut sums, mut splits) = (vec![Chunk::ZERO; groups.len() * stride], Vec::new());
         let (mut members, mut inverses) = (Vec::new(), Vec::new());
-        for (group, sum) in groups.zip(sums.chunks_mut(stride)) {
+        for (index, (group, sum)) in groups.zip(sums.chunks_mut(stride)).enumerate() {
             members.clear();
-            for &successor in &successors[starts[group]..starts[group + 1]] {
+            for &successor in arrivals.get(index) {
                 let weight = total(successor.masses().map(|(position, mass)| {
                     sum[position] += mass;
                     mass

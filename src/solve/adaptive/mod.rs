@@ -6,6 +6,7 @@
 //! the softening fades from pass to pass. This is a local search: only a lower bound can prove that it is optimal.
 
 mod backward;
+mod buckets;
 mod chunks;
 mod costs;
 mod forward;
@@ -186,8 +187,8 @@ impl Search {
         let backup = Backup { costs, step, nodes, earlier, next, packed, pass: self.schedule.pass() };
         let node_work = (next.len() / 2 + 4 * SCALAR).saturating_mul(costs.entries());
         let mut parts = Vec::new();
-        // Enough jobs to keep threads busy, and otherwise no more than fit in a slice.
-        let batch = JOB * (SLICE / JOB / node_work).max(1).next_multiple_of(8);
+        // Threads wait for each other at the end of a batch, so with them it is far more than a slice.
+        let batch = JOB * (SLICE / JOB / node_work).max(if self.threads.are_lent() { 64 } else { 1 });
         for first in (0..nodes.len()).step_by(batch) {
             let count = batch.min(nodes.len() - first);
             let job = |job: usize| backup.run(first + job * JOB..first + count.min((job + 1) * JOB));
