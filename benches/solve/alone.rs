@@ -76,13 +76,18 @@ pub fn threads() {
             .as_f64()
             .unwrap_or(seconds)
     };
-    for arguments in
-        ["solve --beta 1 --passes 26 --runs 2", "solve grid:8x8 --horizon 20 --beta 1 --passes 20 --runs 2", "sweep"]
-    {
-        println!(
-            "{arguments}: two threads are {} times as fast as one",
-            Spread::of(|seed| run(arguments, 1, seed) / run(arguments, 2, seed))
-        );
+    for arguments in [
+        "solve --beta 1 --passes 24 --runs 2",
+        "solve --beta 1 --passes 32 --runs 2",
+        "solve grid:8x8 --horizon 20 --beta 1 --passes 26 --runs 2",
+        "sweep",
+    ] {
+        let mut alone = 0.0;
+        let gain = Spread::of(|seed| {
+            alone = run(arguments, 1, seed);
+            alone / run(arguments, 2, seed)
+        });
+        println!("{arguments}: two threads are {gain} times as fast as one, which takes {alone:.1} s");
     }
 }
 

@@ -15,7 +15,7 @@ pub const SWEEP_BETAS: [f64; 21] = [
 
 impl Study {
     /// Passes that bring a sweep of a model like the paper's within 1% of the best known objectives.
-    pub const SWEEP_PASSES: usize = 16;
+    pub const SWEEP_PASSES: usize = 18;
     /// Runs that score such a sweep to a few thousandths.
     pub const SWEEP_RUNS: usize = 8_000;
 

@@ -58,7 +58,7 @@ pub struct Solver {
     objective: Objective,
 }
 
-/// The beliefs that a solve ended on, from which a nearby β gets going sooner. It counts as the first 11 passes.
+/// The beliefs that a solve ended on, from which a nearby β gets going sooner. It counts as the first 12 passes.
 #[wasm_bindgen]
 pub struct WarmStart(crate::WarmStart);
 

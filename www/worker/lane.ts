@@ -7,9 +7,9 @@ import { bound, type Job, type Stage, solve } from "./jobs";
 // Effort is counted in passes and not in time, so that a link gives the same figures on any machine.
 const DRAFT: Stage = { passes: 4, runs: 1000 };
 const COLD: Stage = { passes: 18, runs: 16_000 };
-const SWEEP: Stage = { passes: 17, runs: 8000 };
+const SWEEP: Stage = { passes: 18, runs: 8000 };
 const RIVAL: Stage = { passes: 18, runs: 30_000 };
-const FOCUS: Stage[] = [SWEEP, { passes: 25, runs: 60_000 }];
+const FOCUS: Stage[] = [SWEEP, { passes: 26, runs: 60_000 }];
 const GAP_SECONDS = 10;
 
 /** Bytes for one solve. A finished one keeps half, so that all the policies of a large world stay well under 500 MB. */

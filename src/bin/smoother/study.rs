@@ -80,7 +80,7 @@ impl Compare {
     }
 }
 
-/// With no --time, --passes or --gap, each β gets 16 passes.
+/// With no --time, --passes or --gap, each β gets 18 passes.
 #[derive(Args)]
 pub struct Sweep {
     /// The weights, with commas between them [default: 21 from -2 to 2, closer together near 0]

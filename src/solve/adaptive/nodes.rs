@@ -97,13 +97,13 @@ impl Nodes {
 
 /// The beliefs that a solve ended on. A solve of the same model at a nearby β gets going sooner from them.
 ///
-/// It counts as the first 11 passes, so that one budget suits both cold and warm solves.
+/// It counts as the first 12 passes, so that one budget suits both cold and warm solves.
 #[derive(Clone, Debug)]
 pub struct WarmStart(pub(super) Vec<Arc<Nodes>>);
 
 impl WarmStart {
     /// The passes that it stands for.
-    pub(crate) const PASSES: usize = 11;
+    pub(crate) const PASSES: usize = 12;
 
     /// The heaviest `width` nodes of each step, after the first beliefs as every pass has them.
     pub(super) fn layers(&self, model: &Model, width: usize, widest: usize) -> Result<Vec<Arc<Nodes>>> {

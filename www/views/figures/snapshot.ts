@@ -106,7 +106,9 @@ export async function toPng(name: string, title: string): Promise<Blob> {
   const image = new Image();
   image.src = `data:image/svg+xml,${encodeURIComponent(toSvg(name, title))}`;
   await image.decode();
-  const canvas = new OffscreenCanvas(PNG_SCALE * image.width, PNG_SCALE * image.height);
+  const canvas = document.createElement("canvas");
+  [canvas.width, canvas.height] = [PNG_SCALE * image.width, PNG_SCALE * image.height];
   canvas.getContext("2d")?.drawImage(image, 0, 0, canvas.width, canvas.height);
-  return canvas.convertToBlob();
+  // `toBlob` encodes only while the page is idle, which takes seconds when the animation is playing.
+  return (await fetch(canvas.toDataURL())).blob();
 }
