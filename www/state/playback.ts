@@ -19,6 +19,7 @@ export const step = computed(() => Math.min(position.value, horizon.value));
 export const pausedStep = computed(() => (isChosen.value && !isPlaying.value ? step.value : undefined));
 
 export function startClock(): void {
+  let hasSetOff = false;
   effect(() => {
     if (!isPlaying.value || !hasRun.value || horizon.value === 0) return;
     const [now, last] = [step.value, horizon.value];
@@ -27,9 +28,12 @@ export function startClock(): void {
     // A long run plays faster, so that it is over in about fifteen seconds.
     const dwell =
       now === last ? DWELL_MS.last : hasMoved ? Math.max(350, Math.min(DWELL_MS.move, 15_000 / last)) : DWELL_MS.wait;
-    const timer = setTimeout(() => {
+    const advance = (): void => {
+      hasSetOff = true;
       position.value = now === last ? 0 : now + 1;
-    }, dwell);
+    };
+    // The visitor has already waited for the page to load.
+    const timer = setTimeout(advance, hasSetOff || now > 0 ? dwell : 0);
     return () => clearTimeout(timer);
   });
 }
