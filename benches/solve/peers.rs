@@ -5,7 +5,7 @@ use std::path::Path;
 use std::process::Command;
 
 use smoother_entropy::format::{self, Reduction};
-use smoother_entropy::{Estimate, Method, Model, Objective, Policy, Solver, solve};
+use smoother_entropy::{Estimate, Model, Objective, Policy, Solver};
 
 use crate::best_known::{best_known, near};
 use crate::timing::{Spread, grid, run_for, score, seeded, time_to, timed};
@@ -99,23 +99,19 @@ pub fn pruning(binary: &Path, corpus: &Path) {
         let [file, horizon, _] = row.split('\t').collect::<Vec<_>>()[..] else { continue };
         let model = public_model(corpus, file, horizon.parse().unwrap());
         fs::write(folder.path().join("model.pomdp"), format::write_pomdp(&model).text).unwrap();
-        let mut command = Command::new(binary.canonicalize().unwrap());
-        command.current_dir(&folder).args([
-            "-pomdp",
-            "model.pomdp",
-            "-horizon",
-            horizon,
-            "-method",
-            "incprune",
-            "-o",
-            "out",
-        ]);
-        let mut theirs = || timed(|| assert!(command.output().unwrap().status.success())).0;
-        if theirs() > 0.1 {
-            let (theirs, ours) = (
-                Spread::of(|_| theirs()),
-                Spread::of(|_| timed(|| solve(&model, Objective::smoother(0.0), Method::Pruning).unwrap()).0),
-            );
+        // Both times include starting the program and reading the file.
+        let time = |program: &Path, arguments: String| {
+            let mut command = Command::new(program.canonicalize().unwrap());
+            command.current_dir(&folder).args(arguments.split(' '));
+            timed(|| assert!(command.output().unwrap().status.success())).0
+        };
+        let theirs = |_| time(binary, format!("-pomdp model.pomdp -horizon {horizon} -method incprune -o out"));
+        let ours = |_| {
+            let arguments = format!("solve model.pomdp --horizon {horizon} --method pruning --runs 2 --threads 1");
+            time(Path::new(env!("CARGO_BIN_EXE_smoother")), arguments)
+        };
+        if theirs(0) > 0.05 {
+            let (theirs, ours) = (Spread::of(theirs), Spread::of(ours));
             println!(
                 "{file}, horizon {horizon}: pomdp-solve {theirs} s, ours {ours} s, ratio {:.1}",
                 theirs.median() / ours.median()
