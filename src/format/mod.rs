@@ -45,7 +45,11 @@ pub struct Loaded {
 /// `file` is only used in messages.
 pub fn read_model(file: &str, bytes: &[u8]) -> Result<Loaded> {
     let (source, encoding) = Source::decode(file, bytes)?;
-    let is_json = source.text().trim_start().starts_with(['{', '[']);
+    // No `.pomdp` file starts with a slash or a backtick, but JSON under a comment or in a Markdown fence does.
+    let is_json = match source.text().trim_start().chars().next() {
+        Some(first) => "{[/`".contains(first),
+        None => return Err(source.error(0, "the file is empty")),
+    };
     let (world, warnings) = if is_json { json::read(&source)? } else { pomdp::read(&source)? };
     // A guessed encoding matters only if a name depends on it.
     let names = [world.model().states(), world.model().controls(), world.model().measurements()];

@@ -62,7 +62,7 @@ fn writing_then_reading_gives_the_same_world() {
 
 #[test]
 fn each_fault_is_refused_where_it_is_with_its_cause() {
-    let faults: [(&str, &str, &str, &[&str]); 14] = [
+    let faults: [(&str, &str, &str, &[&str]); 16] = [
         (GRID, "\"blocked\"", "\"blokced\"", &["m.json:13:5", "unknown key `blokced`", "did you mean `blocked`"]),
         (GRID, "\"beta\"", "\"comment\"", &[":4:3", "unknown key `comment`"]),
         (GRID, "\"deviation\"", "\"sigma\"", &[":10:", "unknown key `sigma`"]),
@@ -71,6 +71,8 @@ fn each_fault_is_refused_where_it_is_with_its_cause() {
         (GRID, "[[1, 2]]", "[[1, 2], [7, 7]]", &[":11:23", "outside"]),
         (GRID, "0.9", "0,9", &[":9:", "not a comma"]),
         (GRID, "-0.5", "NaN", &[":4:", "NaN"]),
+        (GRID, "-0.5", "null", &[":4:", "null", "expected a number"]),
+        (GRID, "\"horizon\": 4", "\"horizon\": 4.5", &[":8:", "a whole number"]),
         (GRID, "\"horizon\": 4", "\"horizon\": 1000000000", &[":8:16", "limit"]),
         (MODEL, "[0.125, 0.875]", "[0.125, 0.5]", &[":13:8", "`wander` from `home`", "0.625"]),
         (MODEL, "{\"away\": 1}", "{\"awya\": 1}", &[":13:24", "did you mean `away`"]),
@@ -79,6 +81,9 @@ fn each_fault_is_refused_where_it_is_with_its_cause() {
         (MODEL, "\"horizon\": 2,", "", &["missing key `horizon`"]),
     ];
     faults.iter().for_each(|(text, from, to, parts)| assert_refused(read(&text.replace(from, to)), parts));
+    assert_refused(read(&format!("// mine\n{GRID}")), &[":1:1", "JSON has no comments"]);
+    assert_refused(read(&format!("```json\n{GRID}```")), &[":1:1", "Markdown fence"]);
+    assert_refused(read(" \n"), &["the file is empty"]);
     assert_refused(read(POLICY), &["`smoother-policy`", "`smoother-model`"]);
 }
 

@@ -47,7 +47,8 @@ test("a mutated link is refused with a sentence, or holds the very same world", 
     const link = await decodeLink(
       STORED.slice(0, at) + pieces[below(pieces.length)] + STORED.slice(at + below(4)),
     ).catch((error) => assert.match(error.message, /^Its? .*\.$/s));
-    if (!link) continue;
+    // A preset's name is checked when the world is opened.
+    if (!link || "preset" in link.world) continue;
     accepted += 1;
     assert(Number.isFinite(link.beta) && Number.isInteger(link.seed));
     assert.deepEqual(link.world, world);

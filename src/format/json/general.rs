@@ -16,7 +16,7 @@ pub(super) struct General {
     controls: NameList,
     measurements: NameList,
     horizon: usize,
-    #[serde(skip_serializing_if = "Option::is_none")]
+    #[serde(default, deserialize_with = "super::syntax::number", skip_serializing_if = "Option::is_none")]
     discount: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     prior: Option<Vec<f64>>,

@@ -19,7 +19,7 @@ const VERSION: u64 = 1;
 struct Document {
     format: String,
     version: u64,
-    #[serde(skip_serializing_if = "Option::is_none")]
+    #[serde(default, deserialize_with = "syntax::number", skip_serializing_if = "Option::is_none")]
     beta: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     grid: Option<Grid>,

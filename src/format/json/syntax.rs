@@ -3,12 +3,20 @@
 use std::collections::HashMap;
 
 use serde::de::DeserializeOwned;
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::Value;
 use serde_json::value::RawValue;
 
 use crate::error::{Diagnostic, Error, Result, printable, quoted, suggestion};
 use crate::format::source::Source;
+
+/// Serde's terms, and a model author's.
+const PLAIN_WORDS: [(&str, &str); 4] = [
+    (" field ", " key "),
+    ("expected u64", "expected a whole number such as 3"),
+    ("expected usize", "expected a whole number such as 3"),
+    ("expected f64", "expected a number"),
+];
 
 pub fn parse<T: DeserializeOwned>(source: &Source) -> Result<T> {
     serde_json::from_str(source.text()).map_err(|fault| explain(source, &fault))
@@ -84,10 +92,17 @@ fn explain(source: &Source, fault: &serde_json::Error) -> Error {
         ([.., b'0'..=b'9', b','], [b'0'..=b'9', ..]) => "; a decimal needs a point, not a comma",
         (_, [b'N' | b'I', ..]) => "; NaN and Infinity are not allowed",
         (_, [b'.', b'0'..=b'9', ..]) => "; JSON needs a digit before the point",
+        (_, [b'/', b'/' | b'*', ..]) => "; JSON has no comments",
+        (_, [b'`', ..]) => "; remove the Markdown fence around the JSON",
         _ => "",
     };
-    source
-        .error(offset, message.replace(" field ", " key ").chars().take(300).map(printable).collect::<String>() + hint)
+    let plain = PLAIN_WORDS.iter().fold(message.to_owned(), |message, (theirs, ours)| message.replace(theirs, ours));
+    source.error(offset, plain.chars().take(300).map(printable).collect::<String>() + hint)
+}
+
+/// For a number that may be left out but not be `null`, which is how JavaScript writes NaN.
+pub fn number<'de, D: Deserializer<'de>>(deserializer: D) -> std::result::Result<Option<f64>, D::Error> {
+    f64::deserialize(deserializer).map(Some)
 }
 
 /// JSON with one key to a line, but with each row of numbers, and anything else that is short, on a line of its own.
