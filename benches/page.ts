@@ -44,12 +44,15 @@ async function timeTo({ side, horizon, beta, target, seed, neighbour }) {
   return Number.POSITIVE_INFINITY;
 }
 
-/** The resident memory of the largest renderer, which holds the page and its workers, in MB. Linux only. */
+/** The memory of the largest renderer, which holds the page and its workers, in MB, less Chromium's own code. Linux only. */
 async function memory() {
   const session = await site.browser.newBrowserCDPSession();
   const { processInfo } = await session.send("SystemInfo.getProcessInfo");
   await session.detach();
-  const resident = ({ id }) => Number(readFileSync(`/proc/${id}/status`, "utf8").match(/VmRSS:\s*(\d+)/)[1]) / 1000;
+  const resident = ({ id }) => {
+    const [all, mapped] = readFileSync(`/proc/${id}/status`, "utf8").match(/(?<=(VmRSS|RssFile):\s*)\d+/g);
+    return ((all - mapped) * 1024) / 1e6;
+  };
   return Math.round(Math.max(...processInfo.filter(({ type }) => type === "renderer").map(resident)));
 }
 

@@ -186,7 +186,7 @@ fn each_fault_is_refused_where_it_is_with_its_cause() {
         read(&format!("{HEAD}T: go uniform O: * uniform")),
         &["no transition probabilities", "`rest` from `a`"],
     );
-    assert_refused(read(""), &["`states:` is missing"]);
+    assert_refused(read("# nothing"), &["`states:` is missing"]);
 }
 
 #[test]

@@ -12,8 +12,8 @@ const RIVAL: Stage = { passes: 18, runs: 30_000 };
 const FOCUS: Stage[] = [SWEEP, { passes: 26, runs: 60_000 }];
 const GAP_SECONDS = 10;
 
-/** Bytes for one solve. A finished one keeps half, so that all the policies of a large world stay well under 500 MB. */
-const MEMORY = { sweep: 14 << 20, rival: 14 << 20, focus: 40 << 20, gap: 64 << 20 };
+/** Bytes for one solve. A finished one keeps half, and the browser itself takes half of the page's 500 MB. */
+const MEMORY = { sweep: 8 << 20, rival: 8 << 20, focus: 28 << 20, gap: 40 << 20 };
 
 /** How long to work before looking for messages. */
 const SLICE_MS = 8;
