@@ -15,7 +15,6 @@ const PAINT = [
   "stroke-dasharray",
   "stroke-linecap",
   "stroke-linejoin",
-  "vector-effect",
 ];
 const TYPE = ["font-family", "font-size", "font-weight", "text-anchor", "paint-order"];
 
@@ -35,6 +34,14 @@ function styled(original: Element): Element {
   const style = getComputedStyle(original);
   for (const property of original instanceof SVGTextContentElement ? [...PAINT, ...TYPE] : PAINT)
     copy.setAttribute(property, style.getPropertyValue(property));
+  // The page keeps lines one width at any size. In a file they must grow with the picture.
+  const matrix = style.vectorEffect === "non-scaling-stroke" && (original as SVGGraphicsElement).getScreenCTM();
+  if (matrix) {
+    const inUnits = (pixels: string): string =>
+      (Number.parseFloat(pixels) / Math.hypot(matrix.a, matrix.b)).toPrecision(4);
+    for (const property of ["stroke-width", "stroke-dasharray"])
+      copy.setAttribute(property, style.getPropertyValue(property).replace(/[\d.]+px/g, inUnits));
+  }
   if (copy.hasAttribute("style")) copy.setAttribute("transform", style.transform);
   for (const attribute of ["class", "style"]) copy.removeAttribute(attribute);
   copy.append(
@@ -45,27 +52,28 @@ function styled(original: Element): Element {
 
 /** One `text` for each line that the label takes up on the page. */
 function lines(label: Element): SVGElement[] {
-  const found: { box: DOMRect; words: string[] }[] = [];
+  const found: { box: DOMRect; right: number; words: string[] }[] = [];
   const range = document.createRange();
   for (const node of label.childNodes) {
     for (const word of node.textContent?.matchAll(/\S+/g) ?? []) {
       range.setStart(node, word.index);
-      range.setEnd(node, word.index + 1);
+      range.setEnd(node, word.index + word[0].length);
       const [box, last] = [range.getBoundingClientRect(), found.at(-1)];
-      if (last && Math.abs(last.box.y - box.y) < 4) last.words.push(word[0]);
-      else found.push({ box, words: [word[0]] });
+      if (last && Math.abs(last.box.y - box.y) < 4) [last.right, last.words] = [box.right, [...last.words, word[0]]];
+      else found.push({ box, right: box.right, words: [word[0]] });
     }
   }
   const { color, fontFamily, fontSize, fontWeight } = getComputedStyle(label);
-  // A little smaller, because a viewer without the page's typeface will use a wider one.
+  // A little smaller, and fitted to its place, because a viewer without the page's typeface will use a wider one.
   const type = {
     fill: color,
     "font-family": fontFamily,
     "font-size": 0.9 * Number.parseFloat(fontSize),
     "font-weight": fontWeight,
+    lengthAdjust: "spacingAndGlyphs",
   };
-  return found.map(({ box, words }) =>
-    create("text", { x: box.x, y: box.y + 0.72 * box.height, ...type }, words.join(" ")),
+  return found.map(({ box, right, words }) =>
+    create("text", { x: box.x, y: box.y + 0.72 * box.height, textLength: right - box.x, ...type }, words.join(" ")),
   );
 }
 
