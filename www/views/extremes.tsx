@@ -21,7 +21,7 @@ function Extreme({ weight, title }: { weight: number; title: string }): JSX.Elem
     >
       <RunFigure run={run} step={horizon.value} name={title} isSmall />
       <strong data-label>{`${title}, β = ${signed(weight)}`}</strong>
-      <span data-label>{entropy === undefined ? "solving…" : `this run: ≈ ${routes(entropy)} routes`}</span>
+      <span data-label>{entropy === undefined ? "solving…" : `this run: ≈ ${routes(entropy)}`}</span>
     </button>
   );
 }

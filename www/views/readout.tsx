@@ -40,7 +40,7 @@ export function Readout(): JSX.Element {
   return (
     <div class={`readout ${tone(beta.value)}`}>
       <Figure id="entropy" value={entropy === undefined ? undefined : entropyText(entropy)}>
-        {`smoother entropy: the doubt of ${entropy === undefined ? PENDING : routes(entropy)} equally likely routes`}
+        {`smoother entropy: the doubt of ${entropy === undefined ? `${PENDING} equally likely routes` : routes(entropy, "equally likely route")}`}
       </Figure>
       <Figure id="map-error" value={score && percent(score.mapError.mean)}>
         MAP error: the observer’s best guess is wrong

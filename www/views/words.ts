@@ -29,7 +29,12 @@ export function entropyText(nats: number): string {
 }
 
 /** How many equally likely routes leave this much doubt. */
-export function routes(nats: number): string {
+export function routes(nats: number, noun = "route"): string {
+  const count = routeCount(nats);
+  return count === "1" ? "a single route" : `${count} ${noun}s`;
+}
+
+function routeCount(nats: number): string {
   if (nats > 34) return `10^${Math.round(nats / Math.LN10)}`;
   const notation = nats > 11 ? "compact" : "standard";
   return new Intl.NumberFormat("en", {
