@@ -91,6 +91,8 @@ export async function figure(page, id) {
 }
 
 export async function download(page, name) {
+  // Chromium drops downloads that come faster than about ten a second.
+  await page.waitForTimeout(200);
   const [saved] = await Promise.all([
     page.waitForEvent("download"),
     page.getByRole("button", { name, exact: true }).click(),
