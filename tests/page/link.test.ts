@@ -43,12 +43,12 @@ test("a mutated link is refused with a sentence, or holds the very same world", 
   const { world } = await decodeLink(STORED);
   let accepted = 0;
   for (let round = 0; round < Number(process.env.FUZZ_CASES ?? 2000); round++) {
-    const at = below(STORED.length);
-    const link = await decodeLink(
-      STORED.slice(0, at) + pieces[below(pieces.length)] + STORED.slice(at + below(4)),
-    ).catch((error) => assert.match(error.message, /^Its? .*\.$/s));
-    // A preset's name is checked when the world is opened.
-    if (!link || "preset" in link.world) continue;
+    const [at, piece] = [below(STORED.length), pieces[below(pieces.length)]];
+    const link = await decodeLink(STORED.slice(0, at) + piece + STORED.slice(at + below(4))).catch((error) =>
+      assert.match(error.message, /^Its? .*\.$/s),
+    );
+    // That piece can swallow the model into a preset's name, which is checked when the world is opened.
+    if (!link || (piece === "&preset=paper" && link.world.preset?.startsWith("paper"))) continue;
     accepted += 1;
     assert(Number.isFinite(link.beta) && Number.isInteger(link.seed));
     assert.deepEqual(link.world, world);

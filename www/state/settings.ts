@@ -5,7 +5,7 @@ import type { Method, World } from "../protocol";
 
 export type Unit = "nats" | "bits";
 
-/** The seed is that of a run in which both the hiding and the revealing robot set off early and reach the goal. */
+/** The seed is that of a run in which both robots reach the goal, and only the hiding one misleads the observer. */
 export const DEFAULTS = { preset: "paper", beta: 1, seed: 21634, method: "adaptive", unit: "nats" } as const;
 
 /** The largest weight that the box and links accept. */

@@ -52,15 +52,17 @@ function styled(original: Element): Element {
 
 /** One `text` for each line that the label takes up on the page. */
 function lines(label: Element): SVGElement[] {
-  const found: { box: DOMRect; right: number; words: string[] }[] = [];
+  const found: { box: DOMRect; words: string[] }[] = [];
   const range = document.createRange();
   for (const node of label.childNodes) {
     for (const word of node.textContent?.matchAll(/\S+/g) ?? []) {
       range.setStart(node, word.index);
       range.setEnd(node, word.index + word[0].length);
       const [box, last] = [range.getBoundingClientRect(), found.at(-1)];
-      if (last && Math.abs(last.box.y - box.y) < 4) [last.right, last.words] = [box.right, [...last.words, word[0]]];
-      else found.push({ box, right: box.right, words: [word[0]] });
+      if (last && Math.abs(last.box.y - box.y) < 4) {
+        last.box.width = box.right - last.box.x;
+        last.words.push(word[0]);
+      } else found.push({ box, words: [word[0]] });
     }
   }
   const { color, fontFamily, fontSize, fontWeight } = getComputedStyle(label);
@@ -72,8 +74,8 @@ function lines(label: Element): SVGElement[] {
     "font-weight": fontWeight,
     lengthAdjust: "spacingAndGlyphs",
   };
-  return found.map(({ box, right, words }) =>
-    create("text", { x: box.x, y: box.y + 0.72 * box.height, textLength: right - box.x, ...type }, words.join(" ")),
+  return found.map(({ box, words }) =>
+    create("text", { x: box.x, y: box.y + 0.72 * box.height, textLength: box.width, ...type }, words.join(" ")),
   );
 }
 
