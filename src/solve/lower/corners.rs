@@ -149,7 +149,7 @@ async fn measures(problem: &Problem, record: &mut Record) -> Vec<f64> {
 }
 
 /// Each state with each control.
-fn pairs(model: &Model) -> impl Iterator<Item = (usize, usize)> + Clone + use<> {
+pub(super) fn pairs(model: &Model) -> impl Iterator<Item = (usize, usize)> + Clone + use<> {
     let controls = model.control_count();
     (0..model.state_count()).flat_map(move |state| (0..controls).map(move |control| (state, control)))
 }

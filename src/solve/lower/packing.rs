@@ -5,6 +5,8 @@
 
 /// A rate below this is taken as zero, where each row's room and each column's largest entry are 1.
 const LEAST_RATE: f64 = 1e-11;
+/// A level below this counts as having run out.
+const LEAST_LEVEL: f64 = 1e-15;
 /// A price is negative if it is below minus this share of the largest.
 const NEGATIVE: f64 = 1e-13;
 
@@ -102,7 +104,7 @@ impl Packing {
         let (rows, mut row, mut fastest) = (self.rates.len(), 0, 0.0);
         for (other, (&rate, &level)) in self.rates.iter().zip(&self.levels).enumerate() {
             // Among rows that have run out already, this prefers the largest pivot.
-            let speed = if rate > LEAST_RATE { rate / (level.abs() + 1e-15) } else { 0.0 };
+            let speed = if rate > LEAST_RATE { rate / (level.abs() + LEAST_LEVEL) } else { 0.0 };
             (row, fastest) = if speed > fastest { (other, speed) } else { (row, fastest) };
         }
         if fastest == 0.0 {

@@ -7,14 +7,13 @@
 mod envelope;
 mod witness;
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use self::envelope::envelope;
 use super::lower::rounding::{Range, Rounding, most_reward, size};
 use super::tree::require_finite_choices;
 use super::{Method, Outcome};
-use crate::base::order::Order;
+use crate::base::order::distinct;
 use crate::base::task::{Pace, SCALAR, Task};
 use crate::error::Result;
 use crate::model::{Blocks, Move};
@@ -49,15 +48,17 @@ struct Plans {
     loss: f64,
 }
 
-/// The plans of one step, for each block that can be reached by then.
-type Layer = BTreeMap<usize, Plans>;
+/// The plans of one step, for each block that can be reached by then, in rising order.
+type Layer = Vec<(usize, Plans)>;
+
+fn plans_of(layer: &Layer, block: usize) -> &Plans {
+    &layer[layer.partition_point(|entry| entry.0 < block)].1
+}
 
 impl Pruning<'_> {
     async fn run(mut self) -> Result<Outcome> {
         let horizon = self.problem.model.horizon();
-        let mut reached: Vec<Vec<usize>> = vec![self.blocks.first.iter().map(|first| first.block).collect()];
-        reached[0].order_by(|&block| block);
-        reached[0].dedup();
+        let mut reached = vec![distinct(self.blocks.first.iter().map(|first| first.block))];
         for step in 0..horizon {
             reached.push(self.blocks.after(reached[step].iter().copied()));
             self.pace.spend((64 * SCALAR).saturating_mul(reached[step].len())).await;
@@ -68,7 +69,7 @@ impl Pruning<'_> {
             for block in blocks {
                 let plans = self.prune(self.choices(step, block, layers.last()).await?).await;
                 self.bytes += 8 * plans.rule.vectors.len();
-                layer.insert(block, plans);
+                layer.push((block, plans));
             }
             layers.push(layer);
         }
@@ -99,7 +100,7 @@ impl Pruning<'_> {
     async fn with_futures(&self, mut sum: Plans, choice: &Move, next: &Layer) -> Result<Plans> {
         let sensor = &choice.sensor.by_outcome;
         for (outcome, branch) in choice.branches.iter().enumerate().filter(|entry| sensor.row(entry.0).len() > 0) {
-            let after = &next[&branch.block];
+            let after = plans_of(next, branch.block);
             let (mut weighed, mut future) = (vec![0.0; choice.motion.outcomes()], vec![0.0; sum.rule.states()]);
             let mut futures = Plans { rule: Rule::default(), loss: after.loss };
             for vector in after.rule.vectors.chunks_exact(after.rule.states()) {
@@ -140,7 +141,7 @@ impl Pruning<'_> {
     async fn outcome(&self, mut layers: Vec<Layer>) -> Outcome {
         let (mut value, mut loss) = (self.problem.constant(), 0.0_f64);
         for first in &self.blocks.first {
-            let plans = &layers[0][&first.block];
+            let plans = plans_of(&layers[0], first.block);
             let mut belief = vec![0.0; plans.rule.states()];
             first.belief.iter().for_each(|&(position, mass)| belief[position as usize] = mass);
             value += first.probability * plans.rule.lowest(&belief).1;

@@ -1,7 +1,9 @@
 //! The controls that the search found, written as a policy: one vector for each belief that it meets.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
 use std::sync::Arc;
+
+use indexmap::IndexMap;
 
 use super::Layer;
 use crate::base::task::{Pace, SCALAR};
@@ -82,7 +84,7 @@ fn shelve(model: &Model, layer: &Layer, rule: Rule) -> Step {
         return Step::new(model.state_count(), vec![Shelf::whole(Arc::new(rule))]);
     }
     let support = |belief: &Belief| belief.0.iter().map(|entry| entry.0).collect();
-    let mut shelves: BTreeMap<Arc<[u32]>, Rule> = BTreeMap::new();
+    let mut shelves: IndexMap<Arc<[u32]>, Rule> = IndexMap::new();
     for (index, (belief, control)) in layer.iter().enumerate() {
         let vector: Vec<f64> = belief.iter().map(|(state, _)| rule.vector(index)[state]).collect();
         shelves.entry(support(belief)).or_default().push(*control, &vector);

@@ -1,19 +1,18 @@
 //! The observer's graph: what flows into each node, and which beliefs share one.
 
+use super::Game;
+use super::node::{Centres, Node};
 use super::steps::LEAST;
-use super::{Game, Node};
-use crate::base::kernel::Packed;
 use crate::base::order::Order;
-use crate::base::real::{LANES, Lanes};
 use crate::base::task::SCALAR;
 use crate::solve::lower::belief::Belief;
 
-/// In clustering, a node counts as having at least this mass in every state.
-const TRACE: f64 = 1e-9;
 /// Beliefs within this divergence of their node, in nats, have no need of their own.
 const ALIKE: f64 = 1e-9;
 /// A node's weight is never less, so that one which is reached only by mistakes still has a true belief.
 const LEAST_WEIGHT: f64 = 1e-100;
+/// The arrivals that are added up between two chances to pause.
+const STRIDE: usize = 64;
 
 /// What one measurement brings to a layer.
 struct Arrival {
@@ -58,8 +57,8 @@ impl Game<'_> {
             }));
         }
         let Some(before) = before else { return arrivals };
-        let leaving = self.for_each_node(before, |Game { steps, .. }, node| {
-            let cells = steps.flow(&node.belief, &node.odds).1;
+        let leaving = self.for_each_node(before, |Game { steps, problem, .. }, _, node| {
+            let (cells, survival) = (steps.flow(&node.belief, &node.odds).1, problem.model.survival());
             let arrival = |same: std::ops::Range<usize>| {
                 let (outcome, total) = (steps.cells[same.start].0 as usize, cells[same.clone()].iter().sum::<f64>());
                 let masses =
@@ -110,27 +109,19 @@ impl Game<'_> {
 
     /// Links each arrival to the node from which it diverges least.
     async fn link_to_nearest(&mut self, layer: usize, arrivals: &mut [Arrival]) {
-        let states = self.problem.model.state_count();
-        let surprises = self.layers[layer].iter().flat_map(|node| node.belief.iter().map(|mass| -(mass + TRACE).ln()));
-        let packed = Packed::new(&surprises.collect::<Vec<_>>(), states);
-        let every_state: Vec<u32> = (0..states as u32).collect();
-        for block in arrivals.chunks_mut(LANES) {
-            let mut masses = vec![Lanes::ZERO; states];
-            for (lane, arrival) in block.iter().enumerate() {
-                // Smaller masses would not count, and are slow in `f32`.
-                let counted = arrival.belief.iter().filter(|&(_, mass)| mass > TRACE * TRACE);
-                counted.for_each(|(state, mass)| masses[state].as_mut_array()[lane] = mass as f32);
-            }
-            let nearest = packed.lowest(&every_state, &masses).index;
-            block.iter_mut().zip(nearest).for_each(|(arrival, node)| arrival.link = node as usize);
-            self.record.spend((LANES * states).saturating_mul(self.layers[layer].len() + 8 * SCALAR)).await;
+        let (centres, nodes) = (Centres::new(&self.layers[layer]), self.layers[layer].len());
+        let work = (Centres::BATCH * self.problem.model.state_count()).saturating_mul(nodes + 8 * SCALAR);
+        for batch in arrivals.chunks_mut(Centres::BATCH) {
+            let nearest = centres.nearest(batch.iter().map(|arrival| &arrival.belief));
+            batch.iter_mut().zip(nearest).for_each(|(arrival, node)| arrival.link = node as usize);
+            self.record.spend(work).await;
         }
     }
 
     async fn average(&mut self, layer: usize, arrivals: &[Arrival]) {
         let (nodes, states) = (&mut self.layers[layer], self.problem.model.state_count());
         let mut sums = vec![0.0; nodes.len() * states];
-        for arrivals in arrivals.chunks(64) {
+        for arrivals in arrivals.chunks(STRIDE) {
             for Arrival { weight, belief, link, .. } in arrivals {
                 belief.iter().for_each(|(state, mass)| sums[link * states + state] += weight * mass);
             }

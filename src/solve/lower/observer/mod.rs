@@ -9,9 +9,11 @@
 //! For β ≥ 0 the measure is left out, which leaves the cost of the fully observed problem.
 
 mod graph;
+mod node;
 mod play;
 mod steps;
 
+use self::node::Node;
 use self::steps::Steps;
 use super::Record;
 use super::belief::{Belief, Sight, Stepper, first_sensor};
@@ -44,13 +46,8 @@ const LEAST_ODDS: (f64, f64) = (1e-12, 1e-3);
 const JOBS: usize = 4;
 
 pub(super) fn least_bytes(problem: &Problem) -> usize {
-    let nodes = (problem.model.horizon() + 1).saturating_mul(node_bytes(problem));
+    let nodes = (problem.model.horizon() + 1).saturating_mul(Node::bytes(&problem.model));
     Steps::bytes(problem).saturating_add(nodes)
-}
-
-fn node_bytes(problem: &Problem) -> usize {
-    let model = &problem.model;
-    256 + 8 * model.state_count() * (4 * model.control_count() + 6) + 8 * model.outcome_count()
 }
 
 pub(super) async fn prove(problem: &Problem, memory: usize, threads: &Threads, record: &mut Record) {
@@ -59,10 +56,11 @@ pub(super) async fn prove(problem: &Problem, memory: usize, threads: &Threads, r
     game.reply().await;
     // What flows into a layer, before it is clustered, can take as much room as its nodes.
     let arriving = 16 * game.steps.cells.len() + 64 * problem.model.outcome_count();
-    let most = 1 + memory / (problem.model.horizon().saturating_mul(node_bytes(problem)).saturating_add(arriving));
+    let most =
+        1 + memory / (problem.model.horizon().saturating_mul(Node::bytes(&problem.model)).saturating_add(arriving));
     let mut width = FIRST_WIDTH;
     while game.reward > 0.0 && !game.record.has_stalled() {
-        let (before, best) = (game.start(|node| &node.values), game.record.best);
+        let (before, best) = (game.value(), game.record.best);
         game.play(LOOSE_SWEEPS, Some(width.min(most))).await;
         let change = game.settle(before).await;
         game.least_odds = (READINESS * change / game.reward).clamp(LEAST_ODDS.0, LEAST_ODDS.1);
@@ -94,43 +92,12 @@ struct Game<'a> {
     record: &'a mut Record,
 }
 
-#[derive(Clone)]
-struct Node {
-    /// The probability of being here, and the distribution of the state if so. No state has quite none.
-    weight: f64,
-    belief: Vec<f64>,
-    /// By state and control: the agent's odds, with and without their momentum; and the step's cost less its reward.
-    odds: Vec<f64>,
-    drifted: Vec<f64>,
-    costs: Vec<f64>,
-    /// By measurement: a node of the next layer.
-    links: Vec<u32>,
-    /// By state: what is still to pay, at those odds and in the best reply.
-    values: Vec<f64>,
-    replies: Vec<f64>,
-}
-
 impl<'a> Game<'a> {
     async fn new(problem: &'a Problem, threads: &'a Threads, record: &'a mut Record) -> Self {
         let (model, steps) = (&problem.model, Steps::new(problem, record).await);
-        let (states, controls) = (model.state_count(), model.control_count());
-        let even = |state: usize| {
-            let allowed = (0..controls).map(move |control| f64::from(model.is_allowed(state, control)));
-            let count = allowed.clone().sum::<f64>().max(1.0);
-            allowed.map(move |is| (is / count).max(LEAST_ODDS.1))
-        };
-        let node = Node {
-            weight: 1.0,
-            belief: vec![1.0 / states as f64; states],
-            odds: (0..states).flat_map(even).collect(),
-            drifted: (0..states).flat_map(even).collect(),
-            costs: vec![0.0; states * controls],
-            links: vec![0; model.outcome_count()],
-            values: vec![0.0; states],
-            replies: vec![0.0; states],
-        };
         let firsts = Stepper::new(model).measure(first_sensor(model), &Belief::prior(model));
-        let (first_links, layers) = (vec![0; firsts.len()], vec![vec![node]; model.horizon()]);
+        let (first_links, layers) =
+            (vec![0; firsts.len()], vec![vec![Node::new(model, LEAST_ODDS.1)]; model.horizon()]);
         let (momentum, echoes) = if model.is_endless() { (ENDLESS_MOMENTUM, FIRST_ECHOES) } else { (MOMENTUM, 0) };
         let (reward, least_odds) = ((-problem.objective.beta).max(0.0), LEAST_ODDS.1);
         Self { problem, reward, least_odds, momentum, echoes, steps, firsts, first_links, layers, threads, record }
@@ -149,12 +116,12 @@ impl<'a> Game<'a> {
     async fn settle(&mut self, before: f64) -> f64 {
         for _ in 0..MOST_REPEATS {
             self.play(FIRM_SWEEPS, None).await;
-            let (reply, value) = (self.reply().await, self.start(|node| &node.values));
+            let (reply, value) = (self.reply().await, self.value());
             if value - reply <= LAG * (value - before).abs() {
                 break;
             }
         }
-        (self.start(|node| &node.values) - before).abs()
+        (self.value() - before).abs()
     }
 
     /// The layer after `layer`, unless the run ends.
@@ -162,8 +129,13 @@ impl<'a> Game<'a> {
         if self.problem.model.is_endless() { Some(0) } else { Some(layer + 1).filter(|&next| next < self.layers.len()) }
     }
 
+    /// The value of a run at the agent's odds.
+    fn value(&self) -> f64 {
+        self.start(|node| &node.values)
+    }
+
     /// The mean, over the start of a run, of a node's figure for each state.
-    fn start(&self, figures: impl Fn(&Node) -> &[f64]) -> f64 {
+    fn start(&self, figures: fn(&Node) -> &[f64]) -> f64 {
         let mean = |(sight, &link): (&Sight, &u32)| {
             sight.probability * sight.belief.mean(|state| figures(&self.layers[0][link as usize])[state])
         };
@@ -171,13 +143,14 @@ impl<'a> Game<'a> {
     }
 
     /// The result of `job` for each node of a layer, where it reads the model's steps once.
-    async fn for_each_node<T: Send>(&mut self, layer: usize, job: impl Fn(&Self, &Node) -> T + Sync) -> Vec<T> {
+    async fn for_each_node<T: Send>(&mut self, layer: usize, job: fn(&Self, usize, &Node) -> T) -> Vec<T> {
         let work = self.steps.work();
         let (size, mut results) = ((SLICE / 2 / JOBS / work).max(1), Vec::new());
         while results.len() < self.layers[layer].len() {
             let jobs: Vec<&[Node]> = self.layers[layer][results.len()..].chunks(size).take(JOBS).collect();
-            let done =
-                self.threads.map(jobs.len(), |at| jobs[at].iter().map(|node| job(self, node)).collect::<Vec<T>>());
+            let done = self
+                .threads
+                .map(jobs.len(), |at| jobs[at].iter().map(|node| job(self, layer, node)).collect::<Vec<T>>());
             let before = results.len();
             results.extend(done.into_iter().flatten());
             self.record.spend(work.saturating_mul(results.len() - before)).await;

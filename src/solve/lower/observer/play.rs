@@ -2,7 +2,7 @@
 
 use super::steps::{LEAST, Way};
 use super::{Game, Node};
-use crate::solve::lower::corners::least;
+use crate::solve::lower::corners::{least, pairs};
 
 /// With no horizon, the best reply is repeated until what it could still add is this share of it, or this many times.
 const SETTLED: f64 = 1e-7;
@@ -16,13 +16,13 @@ impl Game<'_> {
     /// Sets each node's guesses from what flows through it, and moves the agent's odds towards the cheaper controls.
     pub(super) async fn backward(&mut self) {
         for layer in (0..self.layers.len()).rev() {
-            let costs = self.for_each_node(layer, |game, node| game.costs(layer, node)).await;
+            let costs = self.for_each_node(layer, Self::costs).await;
             self.layers[layer].iter_mut().zip(costs).for_each(|(node, costs)| node.costs = costs);
             for _ in 0..self.echoes {
-                let values = self.for_each_node(layer, |game, node| game.drift(layer, node).1).await;
+                let values = self.for_each_node(layer, |game, layer, node| game.drift(layer, node).1).await;
                 self.layers[layer].iter_mut().zip(values).for_each(|(node, values)| node.values = values);
             }
-            let played = self.for_each_node(layer, |game, node| {
+            let played = self.for_each_node(layer, |game, layer, node| {
                 let (drifted, values) = game.drift(layer, node);
                 (game.overshoot(&drifted, &node.drifted), drifted, values)
             });
@@ -41,9 +41,9 @@ impl Game<'_> {
             round += 1;
             let (mut least_rise, mut most_rise) = (f64::INFINITY, f64::NEG_INFINITY);
             for layer in (0..self.layers.len()).rev() {
-                let replies = self.for_each_node(layer, |game, node| {
+                let replies = self.for_each_node(layer, |game, layer, node| {
                     let values = game.control_values(layer, node, |next| &next.replies);
-                    values.chunks_exact(model.control_count()).map(least).collect::<Vec<f64>>()
+                    values.chunks_exact(game.problem.model.control_count()).map(least).collect::<Vec<f64>>()
                 });
                 for (replies, node) in replies.await.into_iter().zip(&mut self.layers[layer]) {
                     for (new, old) in replies.iter().zip(&node.replies) {
@@ -83,14 +83,12 @@ impl Game<'_> {
                 endings[cell] = ending * (cost + self.reward * (cells[cell] / total).ln());
             }
         }
-        let controls = model.control_count();
-        let pairs = (0..model.state_count()).flat_map(|state| (0..controls).map(move |control| (state, control)));
         let cost = |((state, control), ways): (_, &[Way])| {
             let after =
                 ways.iter().map(|way| way.probability * (edges[way.edge as usize] + endings[way.cell as usize]));
             if ways.is_empty() { f64::INFINITY } else { model.stage_cost(layer, state, control) + after.sum::<f64>() }
         };
-        pairs.zip(steps.ways()).map(cost).collect()
+        pairs(model).zip(steps.ways()).map(cost).collect()
     }
 
     /// By state and control: the step's costs, and then the `future` of wherever the step leads.

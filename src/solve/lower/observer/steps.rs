@@ -1,7 +1,6 @@
 //! All that one step can do, indexed for an observer who does not see the control.
 
-use std::collections::BTreeMap;
-
+use crate::base::order::Order;
 use crate::base::task::SCALAR;
 use crate::model::Model;
 use crate::objective::Problem;
@@ -45,18 +44,20 @@ impl Steps {
     pub async fn new(problem: &Problem, record: &mut Record) -> Self {
         let (model, mut steps) = (&problem.model, Self { starts: vec![0], ..Self::default() });
         steps.cells = cells(model, is_blind(problem));
+        // For each cell, the last edge that led to it.
+        let mut latest = vec![u32::MAX; steps.cells.len()];
         for state in 0..model.state_count() {
-            let mut edges = BTreeMap::new();
             for control in 0..model.control_count() {
                 let before = steps.ways.len();
                 for (next, p) in model.transitions(control).row(state).filter(|_| model.is_allowed(state, control)) {
                     for (outcome, likelihood) in sights(model, is_blind(problem), control, next) {
                         let cell = steps.cells.partition_point(|&cell| cell < (outcome, next as u32)) as u32;
-                        let edge = *edges.entry(cell).or_insert_with(|| {
+                        let edge = &mut latest[cell as usize];
+                        if steps.edges.get(*edge as usize) != Some(&(state as u32, cell)) {
+                            *edge = steps.edges.len() as u32;
                             steps.edges.push((state as u32, cell));
-                            steps.edges.len() as u32 - 1
-                        });
-                        steps.ways.push(Way { edge, cell, probability: (p * likelihood).max(LEAST) });
+                        }
+                        steps.ways.push(Way { edge: *edge, cell, probability: (p * likelihood).max(LEAST) });
                     }
                 }
                 steps.starts.push(steps.ways.len());
@@ -115,7 +116,7 @@ fn cells(model: &Model, is_blind: bool) -> Vec<(u32, u32)> {
             cells.extend(sights(model, is_blind, control, state).map(|(outcome, _)| (outcome, state as u32)));
         }
     }
-    cells.sort_unstable();
+    cells.order_by(|&cell| cell);
     cells.dedup();
     cells
 }

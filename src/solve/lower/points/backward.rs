@@ -3,25 +3,22 @@
 //! Finding a mixture is dear and using one is cheap. So a branch keeps its mixtures, and seeks better ones only as
 //! weight passes through it. Values only rise, so only the control that is lowest need be brought up to date.
 
-use std::collections::BTreeMap;
-
 use super::Bound;
 use super::hull::Mixer;
 use super::layer::{Branch, Choice, Layer, Mixture, best};
-use super::tiles::{Tiles, rank};
-use crate::base::real::LANES;
 use crate::base::task::{SCALAR, SLICE};
 use crate::solve::lower::belief::{Belief, Stepper};
 use crate::solve::lower::corners::least;
 
 /// A branch seeks new mixtures once this many times the mean weight of its layer's branches has passed through it.
 const WEAR: f64 = 0.5;
+/// A point that nothing has leant on for more rounds than this seeks none.
+const RESTING: usize = 1;
 /// Branches are backed up in batches of this many jobs, each of at most this many branches.
 const JOBS: usize = 4;
 const MOST_IN_JOB: usize = 32;
 /// A layer that follows itself is gone over until a round adds this share of what the first did, times 1 − γ.
 const SETTLED: f64 = 1e-2;
-
 /// The last step is searched exactly if it has no more pairs of a control and a measurement than this.
 const MOST_SEARCHED: usize = 128;
 
@@ -33,7 +30,7 @@ impl Bound<'_> {
         for layer in (0..self.layers.len()).rev() {
             let (before, next) = (self.record.work, self.layers[layer].next);
             if let Some(next) = next {
-                self.seal(next).await;
+                self.layers[next].seal(self.record).await;
                 self.relax(layer).await;
             }
             let worn = self.worn(layer).await;
@@ -42,26 +39,6 @@ impl Bound<'_> {
                 self.settle(layer, self.record.work - before).await;
             }
         }
-    }
-
-    /// Lays out a layer's points for mixing, with the gains that they have now.
-    async fn seal(&mut self, layer: usize) {
-        let (mut tiles, layer) = (BTreeMap::<usize, Tiles>::new(), &mut self.layers[layer]);
-        let mut ranked = Vec::with_capacity(layer.points.len());
-        for point in &layer.points {
-            let gain = layer.values[point.slot] - layer.floor(&point.belief);
-            if gain > 0.0 && point.slot >= layer.states {
-                ranked.push(((point.sensor, rank(&point.belief)), (point.slot, &point.belief, gain)));
-            }
-            self.record.spend(SCALAR * (200 + 10 * point.belief.len())).await;
-        }
-        ranked.sort_by_key(|entry| entry.0);
-        for tile in ranked.chunk_by(|a, b| a.0.0 == b.0.0).flat_map(|alike| alike.chunks(LANES)) {
-            let points: Vec<_> = tile.iter().map(|entry| entry.1).collect();
-            tiles.entry(tile[0].0.0).or_default().push(&points);
-            self.record.spend(40 * SCALAR * points.iter().map(|point| point.1.len()).sum::<usize>()).await;
-        }
-        layer.tiles = tiles;
     }
 
     /// Backs up every point through the mixtures that it has, last first. Returns the weighted rise.
@@ -108,7 +85,7 @@ impl Bound<'_> {
             }
         };
         let mut places = Vec::new();
-        for (position, point) in layer.points.iter().enumerate().filter(|(_, point)| point.idle <= 1) {
+        for (position, point) in layer.points.iter().enumerate().filter(|(_, point)| point.idle <= RESTING) {
             let due = point.branches.iter().enumerate().filter(|(_, branch)| is_due(branch));
             places.extend(due.map(|(branch, _)| (index, position, branch)));
             self.record.spend(100 * SCALAR * point.branches.len()).await;

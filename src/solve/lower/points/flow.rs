@@ -78,8 +78,7 @@ impl Bound<'_> {
 
     /// Drops idle points where there are many, with the mixtures that have them, and returns the memory of the rest.
     pub(super) async fn drop_idle_points(&mut self) -> usize {
-        let (grace, mut bytes) = (GRACE, 0);
-        let (is_kept, mut moves) = (|point: &Point| point.idle <= grace, Vec::new());
+        let (is_kept, mut moves, mut bytes) = (|point: &Point| point.idle <= GRACE, Vec::new(), 0);
         for layer in &mut self.layers {
             let idle = layer.points.iter().filter(|point| !is_kept(point)).count();
             let is_crowded = idle >= CROWD.0 && idle as f64 >= CROWD.1 * layer.points.len() as f64;

@@ -9,6 +9,7 @@ use pulp::{Simd, WithSimd};
 use super::layer::{Layer, Mixture};
 use super::tiles::{EXCLUDED, Tiles};
 use crate::base::kernel::dispatch;
+use crate::base::real::dot;
 use crate::base::task::SCALAR;
 use crate::solve::lower::belief::{BLUR, Belief};
 use crate::solve::lower::packing::Packing;
@@ -23,7 +24,8 @@ const MARGIN: f64 = 1.02;
 /// A program stops when no point would add this share of its gain so far, or at about this many operations.
 const ENOUGH: f64 = 1e-4;
 const MOST_OPERATIONS: usize = 1 << 20;
-const MOST_PIVOTS: usize = 128;
+/// Whatever that allows, its pivots lie in this range.
+const PIVOTS: (usize, usize) = (4, 128);
 
 /// Working space for one mixture after another.
 pub(super) struct Mixer {
@@ -75,7 +77,7 @@ impl Mixer {
         self.program.start(belief.iter().map(|(_, mass)| mass));
         self.listed.clear();
         self.columns.clear();
-        if let Some(tiles) = layer.tiles.get(&sensor).filter(|_| belief.len() > 1) {
+        if let Some(tiles) = layer.tiles(sensor).filter(|_| belief.len() > 1) {
             (0..).zip(belief.iter()).for_each(|(row, (state, _))| self.rows[state] = Some(row));
             for &(slot, _) in last.iter().flat_map(|last| &*last.parts) {
                 self.list(layer, slot, belief);
@@ -90,7 +92,7 @@ impl Mixer {
     #[inline(always)]
     fn search(&mut self, layer: &Layer, tiles: &Tiles, belief: &Belief) {
         tiles.near(belief, &mut self.near);
-        let most_pivots = (MOST_OPERATIONS / belief.len()).isqrt().clamp(4, MOST_PIVOTS);
+        let most_pivots = (MOST_OPERATIONS / belief.len()).isqrt().clamp(PIVOTS.0, PIVOTS.1);
         self.solve_list(belief.len(), most_pivots);
         let searches = if self.listed.is_empty() { FIRST_SEARCHES } else { LATER_SEARCHES };
         for _ in 0..searches {
@@ -169,21 +171,6 @@ impl Mixer {
         parts.extend(rests.filter(|&(_, rest, room)| rest > BLUR * room).map(|(state, rest, _)| (state, rest)));
         Mixture { parts: parts.into(), told }
     }
-}
-
-/// The inner product, here so that it is compiled with the same wide instructions as its caller.
-#[inline(always)]
-fn dot(left: &[f64], right: &[f64]) -> f64 {
-    let ((lefts, left), (rights, right)) = (left.as_chunks::<4>(), right.as_chunks::<4>());
-    let mut sums = [0.0; 4];
-    for (a, b) in lefts.iter().zip(rights) {
-        sums = [sums[0] + a[0] * b[0], sums[1] + a[1] * b[1], sums[2] + a[2] * b[2], sums[3] + a[3] * b[3]];
-    }
-    let mut sum = (sums[0] + sums[2]) + (sums[1] + sums[3]);
-    for (a, b) in left.iter().zip(right) {
-        sum += a * b;
-    }
-    sum
 }
 
 /// Has the compiler use the widest instructions that the machine has.

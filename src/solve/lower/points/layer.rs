@@ -1,10 +1,13 @@
 //! The points of one step, and what is known of each.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::tiles::Tiles;
-use crate::base::real::lowest;
+use super::tiles::{Tiles, rank};
+use crate::base::order::Order;
+use crate::base::real::{LANES, lowest};
+use crate::base::task::SCALAR;
+use crate::solve::lower::Record;
 use crate::solve::lower::belief::{Belief, Key, Sight};
 
 pub(super) struct Layer {
@@ -17,8 +20,8 @@ pub(super) struct Layer {
     pub states: usize,
     /// The position of the point with each sensor and belief.
     positions: HashMap<(usize, Key), usize>,
-    /// For each sensor, its points as they were when last sealed.
-    pub tiles: BTreeMap<usize, Tiles>,
+    /// Each sensor, in rising order, with its points as they were when last sealed.
+    tiles: Vec<(usize, Tiles)>,
 }
 
 /// A belief that is about to be measured.
@@ -86,6 +89,32 @@ impl Layer {
 
     pub fn find(&self, sensor: usize, belief: &Belief) -> Option<&Point> {
         self.positions.get(&key(sensor, belief)).map(|&position| &self.points[position])
+    }
+
+    pub fn tiles(&self, sensor: usize) -> Option<&Tiles> {
+        self.tiles.binary_search_by_key(&sensor, |entry| entry.0).ok().map(|position| &self.tiles[position].1)
+    }
+
+    /// Lays out its points for mixing, with the gains that they have now.
+    pub async fn seal(&mut self, record: &mut Record) {
+        let mut gainful = Vec::with_capacity(self.points.len());
+        for point in &self.points {
+            let gain = self.values[point.slot] - self.floor(&point.belief);
+            gainful.extend((gain > 0.0 && point.slot >= self.states).then_some((point, gain)));
+            record.spend(SCALAR * (200 + 10 * point.belief.len())).await;
+        }
+        gainful.order_by(|(point, _)| rank(&point.belief));
+        gainful.order_by(|(point, _)| point.sensor);
+        self.tiles.clear();
+        for alike in gainful.chunk_by(|a, b| a.0.sensor == b.0.sensor) {
+            let mut tiles = Tiles::default();
+            for tile in alike.chunks(LANES) {
+                let points: Vec<_> = tile.iter().map(|&(point, gain)| (point.slot, &point.belief, gain)).collect();
+                tiles.push(&points);
+                record.spend(40 * SCALAR * points.iter().map(|point| point.1.len()).sum::<usize>()).await;
+            }
+            self.tiles.push((alike[0].0.sensor, tiles));
+        }
     }
 
     /// Adds a point, given what its sensor can show, and returns its position.

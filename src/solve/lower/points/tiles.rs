@@ -5,6 +5,7 @@
 
 use std::ops::Range;
 
+use crate::base::order::Order;
 use crate::base::real::LANES;
 use crate::solve::lower::belief::Belief;
 
@@ -30,8 +31,12 @@ struct Tile {
     leaders: (u32, u32),
 }
 
-/// What points are sorted by: their likeliest states, in order.
-pub(super) fn rank(belief: &Belief) -> [u32; 3] {
+/// What points are sorted by: their likeliest states, in order. Each takes a third of the bits, which is ample.
+pub(super) fn rank(belief: &Belief) -> u64 {
+    leaders(belief).into_iter().fold(0, |rank, state| rank << (u64::BITS / 3) | u64::from(state))
+}
+
+fn leaders(belief: &Belief) -> [u32; 3] {
     let mut leaders = [(0, 0.0); 3];
     for &entry in &belief.0 {
         if let Some(place) = leaders.iter().position(|leader| entry.1 > leader.1) {
@@ -46,7 +51,7 @@ impl Tiles {
     /// Adds up to [`LANES`] points, each as its slot, belief and gain. They must come in order of [`rank`].
     pub fn push(&mut self, points: &[(usize, &Belief, f64)]) {
         let mut states: Vec<u32> = points.iter().flat_map(|point| point.1.0.iter().map(|entry| entry.0)).collect();
-        states.sort_unstable();
+        states.order_by(|&state| state);
         states.dedup();
         let rows = self.states.len()..self.states.len() + states.len();
         self.masses.resize(rows.end, [0.0; LANES]);
@@ -59,7 +64,7 @@ impl Tiles {
             }
         }
         self.states.extend(states);
-        let leaders = (rank(points[0].1)[0], rank(points[points.len() - 1].1)[0]);
+        let leaders = (leaders(points[0].1)[0], leaders(points[points.len() - 1].1)[0]);
         self.tiles.push(Tile { gains, slots, rows, leaders });
     }
 
