@@ -4,16 +4,19 @@ use std::ops::Range;
 use std::path::PathBuf;
 
 use clap::{Arg, Args};
+use rayon::prelude::*;
 use smoother_entropy::format::{self, Table};
 use smoother_entropy::{Decoding, Error, Model, Result};
 
 use crate::input;
-use crate::options::ModelOptions;
+use crate::options::{ModelOptions, threads};
 use crate::output::{self, PlotOptions};
 use crate::table::{Rows, TableOptions};
 
 /// The numbers that are turned into rows at a time.
-const PART: usize = 1 << 14;
+const PART: usize = 1 << 13;
+/// The parts that the threads share between them while the last lot is written.
+const LOT: usize = 16;
 
 /// A log is a table with the columns `measurement` and `control`, and optionally `run` (or `seed`) and `step`.
 #[derive(Args)]
@@ -64,25 +67,44 @@ impl Infer {
         if self.table.json {
             return rows.finish_as_list(&log.runs, plot);
         }
-        for run in &log.runs {
-            self.write(world.model(), run, &mut rows)?;
-        }
+        let write = if self.table.csv { write_csv } else { write_for_reading };
+        write(world.model(), &log.runs, &mut rows)?;
         rows.finish(plot)
     }
+}
 
-    fn write(&self, model: &Model, run: &Decoding, rows: &mut Rows) -> Result<()> {
-        let (count, size) = (run.path().len(), PART.div_ceil(model.states().count()));
-        if !self.table.csv {
-            rows.heading(&heading(run))?;
-        }
-        for steps in (0..count).step_by(size).map(|first| first..count.min(first + size)) {
-            if rows.is_closed() {
-                break;
-            }
-            rows.add(if self.table.csv { Table::of_decoding(run, steps) } else { for_reading(model, run, steps) })?;
-        }
-        Ok(())
+fn parts(model: &Model, run: &Decoding) -> impl Iterator<Item = Range<usize>> {
+    let (count, size) = (run.path().len(), PART.div_ceil(model.states().count()));
+    (0..count).step_by(size).map(move |first| first..count.min(first + size))
+}
+
+/// Spelling the numbers takes longer than finding them, so it is done on every core.
+fn write_csv(model: &Model, runs: &[Decoding], rows: &mut Rows) -> Result<()> {
+    threads(None)?;
+    let mut parts = runs.iter().flat_map(|run| parts(model, run).map(move |steps| (run, steps)));
+    let mut texts = vec![Table::of_decoding(&runs[0], 0..0).to_csv()];
+    while !texts.is_empty() && !rows.is_closed() {
+        let (lot, ready) = (parts.by_ref().take(LOT).collect::<Vec<_>>(), std::mem::take(&mut texts));
+        let spelt = lot.into_par_iter().map(|(run, steps)| Table::of_decoding(run, steps).csv_rows());
+        rayon::in_place_scope(|scope| {
+            scope.spawn(|_| spelt.collect_into_vec(&mut texts));
+            ready.iter().try_for_each(|text| rows.verbatim(text))
+        })?;
     }
+    Ok(())
+}
+
+fn write_for_reading(model: &Model, runs: &[Decoding], rows: &mut Rows) -> Result<()> {
+    for run in runs {
+        rows.heading(&heading(run))?;
+        for steps in parts(model, run) {
+            if rows.is_closed() {
+                return Ok(());
+            }
+            rows.add(for_reading(model, run, steps))?;
+        }
+    }
+    Ok(())
 }
 
 fn heading(run: &Decoding) -> String {

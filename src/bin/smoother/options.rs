@@ -227,7 +227,8 @@ pub fn base_points(path: Option<&Path>) -> Result<Option<Vec<Vec<f64>>>> {
     path.map(|path| input::read(path, format::read_base_points)).transpose()
 }
 
-fn threads(count: Option<usize>) -> Result<Threads> {
+/// Starts the pool, which can be done only once. With no `count` it has a thread for each core.
+pub fn threads(count: Option<usize>) -> Result<Threads> {
     if count == Some(1) {
         return Ok(Threads::default());
     }

@@ -92,6 +92,11 @@ impl Rows<'_> {
         files::commit(plot.into_iter().chain([self.output]))
     }
 
+    /// Writes `text`, which is already in the table's form, in place of any rows.
+    pub fn verbatim(&mut self, text: &str) -> Result<()> {
+        self.output.write(text)
+    }
+
     fn write(&mut self) -> Result<()> {
         let Some(table) = self.waiting.take() else { return Ok(()) };
         let is_first = std::mem::take(&mut self.is_first);
