@@ -2,7 +2,7 @@
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use super::span::Span;
+use super::span::{MOST_WEIGHTED, Span};
 use super::totals::Totals;
 use super::tree::{Tree, Workspace};
 use super::walk::{STRIDE, Walk};
@@ -17,6 +17,8 @@ const BATCHES: usize = 16;
 /// The most runs in a batch, and the most masses that their beliefs may have between them.
 const MOST_RUNS: usize = 8192;
 const MOST_MASSES: usize = 1 << 20;
+/// The entries that a run of a model as small as the paper's reads.
+const SMALL_RUN: f64 = 5000.0;
 /// The work in one step: a few milliseconds.
 const SLICE: usize = 2 * STRIDE;
 
@@ -50,7 +52,8 @@ impl Runs {
         Self { count, seed: 0, threads: Threads::default() }
     }
 
-    /// `count` runs if the model is as small as the paper's, and fewer in proportion if it is larger, down to 32.
+    /// `count` runs if the model is as small as the paper's, and fewer in proportion if it is larger, down to 32,
+    /// or to 16 where a run lasts for tens of thousands of steps.
     ///
     /// What counts is the length of a run, and how many states the agent can be unsure between.
     pub fn scaled(model: &Model, count: usize) -> Self {
@@ -64,7 +67,8 @@ impl Runs {
         let entries = model.non_zeros() / if model.is_informed() { 1 } else { model.control_count() } + 4 * states;
         let steps = if model.is_endless() { 2.0 / (1.0 - model.discount()) } else { (model.horizon() + 1) as f64 };
         let size = steps * (entries as f64 * width.unwrap_or(states) as f64 / states as f64).max(100.0);
-        Self::new(((count as f64 * 5000.0 / size) as usize).max(32).min(count))
+        let least = if model.is_endless() && steps > 4.0 * MOST_WEIGHTED as f64 { BATCHES } else { 2 * BATCHES };
+        Self::new(((count as f64 * SMALL_RUN / size) as usize).max(least).min(count))
     }
 }
 
@@ -110,7 +114,7 @@ impl Survey {
             return Err(Error::Argument(cause));
         }
         // A thorough walk keeps every belief of its runs.
-        let kept = if tree.is_thorough { 1 + Span::new(&tree.model, 1, 0.0).last / 8 } else { 1 };
+        let kept = if tree.is_thorough { 1 + Span::new(&tree.model, 1, 0.0).spent / 8 } else { 1 };
         let size = runs.count.div_ceil(BATCHES).min(MOST_MASSES / tree.width / kept).clamp(1, MOST_RUNS);
         Ok(Self {
             size,
@@ -142,7 +146,7 @@ impl Survey {
             self.whole = (walk.histories <= 2.0 * self.affordable() && !walk.is_swamped()).then_some((walk, expected));
             return Ok(None);
         }
-        let width = if self.runs.threads.are_lent() { BATCHES } else { 1 };
+        let width = self.width();
         while self.under_way.len() < width && self.means.len() < self.count {
             let batches = self.means.len()..self.count.min(self.means.len() + self.convoy());
             self.means.resize(batches.end, Totals::default());
@@ -171,6 +175,15 @@ impl Survey {
         }
         self.progress = self.progress.max((1.0 - unfinished / self.count as f64).min(0.99));
         Ok(None)
+    }
+
+    /// How many convoys are under way at once. Thorough walks of very long runs hold too much for many to be.
+    fn width(&self) -> usize {
+        match self.runs.threads.are_lent() {
+            false => 1,
+            true if self.tree.is_thorough && Span::new(&self.tree.model, self.size, 0.0).is_cut_short() => 2,
+            true => BATCHES,
+        }
     }
 
     /// How many batches go in step, so that the runs which they still follow at a typical step fill the kernel's lanes.

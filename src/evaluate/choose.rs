@@ -6,6 +6,7 @@ use std::sync::{Arc, OnceLock};
 use super::rack::{MASS_SCALE, Rack, Seated};
 use super::rows::larger;
 use crate::base::kernel::Lowest;
+use crate::base::order::Order;
 use crate::base::real::{LANES, Lanes};
 use crate::inference::{Support, in_full};
 use crate::model::Model;
@@ -142,7 +143,7 @@ impl Chooser {
             self.doubts.extend(seats.is_empty().then_some(history));
         }
         if step.whole().is_none() {
-            self.queries.sort_unstable_by_key(|query| (query.shelf, query.history));
+            self.queries.order_by(|query| query.shelf);
         }
     }
 }
@@ -189,7 +190,7 @@ impl Block {
                 self.positions.push(position);
             }
         }
-        self.positions.sort_unstable();
+        self.positions.order_by(|&position| position);
         (0..).zip(&self.positions).for_each(|(place, &position)| self.places[position as usize] = place);
         self.masses.resize(self.positions.len(), Lanes::ZERO);
         for (lane, query) in queries.iter().enumerate() {

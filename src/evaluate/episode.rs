@@ -3,11 +3,11 @@
 use rand::RngExt;
 
 use super::span::drawn_length;
-use crate::base::random::{Generator, pick, stream};
+use crate::base::random::{Generator, pick};
 use crate::error::{Error, Result};
 use crate::inference::{Action, Posterior};
 use crate::model::{Measurement, Model};
-use crate::policy::Controller;
+use crate::policy::{Controller, Luck};
 
 /// Runs a policy to the horizon, or with none until the run ends by chance.
 ///
@@ -47,13 +47,16 @@ impl Episode {
     pub(crate) fn start(model: &Model, policy: Option<Controller>, state: Option<usize>, seed: u64) -> Result<Self> {
         policy.iter().try_for_each(|policy| policy.check(model))?;
         let (part, policy) = policy.map(|policy| policy.draw(seed)).unzip();
-        let mut rng = stream(seed, 0);
+        let mut rng = Luck::World.of(seed);
         let drawn = pick(model.prior().iter().copied().enumerate(), rng.random());
         let state = state.map_or(Ok(drawn), |state| check_start(model, state))?;
         let draws = rng.random();
         let measurement = model.initial_instrument().map(|sensor| sensor.sample(state, draws));
-        let length =
-            if model.is_endless() { drawn_length(model.discount(), stream(seed, 2).random()) } else { model.horizon() };
+        let length = if model.is_endless() {
+            drawn_length(model.discount(), Luck::Length.of(seed).random())
+        } else {
+            model.horizon()
+        };
         Ok(Self {
             posterior: observer(model, policy.as_ref(), measurement)?,
             model: model.clone(),
@@ -69,7 +72,7 @@ impl Episode {
     }
 
     pub(crate) fn finish(mut self) -> Result<Self> {
-        let (policy, mut rng) = (self.policy.clone(), stream(self.seed, 1));
+        let (policy, mut rng) = (self.policy.clone(), Luck::Controls.of(self.seed));
         while let Some(policy) = policy.as_ref().filter(|_| !self.is_finished()) {
             let step = self.controls.len();
             let actions = Action::options(policy, &self.model, step, &self.posterior.belief())?;
@@ -169,10 +172,8 @@ fn observer(model: &Model, policy: Option<&Controller>, first: Option<Measuremen
 }
 
 fn check_start(model: &Model, state: usize) -> Result<usize> {
-    let cause = match model.prior().get(state) {
-        None => format!("there is no state {state}: there are {}, numbered from 0", model.state_count()),
-        Some(0.0) => format!("a run cannot start in state {}, which the prior rules out", model.states().quoted(state)),
-        Some(_) => return Ok(state),
-    };
-    Err(Error::Argument(cause))
+    let ruled_out =
+        || format!("a run cannot start in state {}, which the prior rules out", model.states().quoted(state));
+    let refusal = model.states().refusal("state", state).or_else(|| (model.prior()[state] == 0.0).then(ruled_out));
+    refusal.map_or(Ok(state), |cause| Err(Error::Argument(cause)))
 }

@@ -13,6 +13,7 @@ mod rows;
 mod score;
 mod span;
 mod step;
+mod tail;
 mod totals;
 mod trail;
 mod tree;

@@ -5,6 +5,7 @@
 
 use super::rows::dot_at;
 use crate::base::kernel::{Lowest, Packed};
+use crate::base::order::Order;
 use crate::base::real::{Lanes, lowest};
 use crate::policy::Rule;
 
@@ -61,7 +62,7 @@ impl Rack {
         }
         let scale = LARGEST_ENTRY / least.iter().zip(&most).map(|(least, most)| most - least).fold(1e-200, f64::max);
         let mut order: Vec<(usize, usize)> = rule.controls.iter().copied().zip(0..).collect();
-        order.sort_unstable();
+        order.order_by(|vector| vector.0);
         let mut entries = Vec::new();
         let pack = |same: &[(usize, usize)]| {
             entries.clear();

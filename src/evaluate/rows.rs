@@ -3,6 +3,8 @@
 //! They are always inlined, to take on the instruction set that their caller was dispatched to. The order of the
 //! additions is fixed, so every platform gets the same bits.
 
+use crate::base::real::dot;
+
 /// Running sums that are kept side by side.
 const WIDTH: usize = 8;
 
@@ -24,16 +26,6 @@ fn sum(left: &[f64], right: &[f64], term: impl Fn(f64, f64) -> f64) -> f64 {
         total += term(a, b);
     }
     total
-}
-
-#[inline(always)]
-pub fn dot(left: &[f64], right: &[f64]) -> f64 {
-    sum(
-        left,
-        right,
-        #[inline(always)]
-        |a, b| a * b,
-    )
 }
 
 /// The inner product of `values` with the entries of `row` at `positions`, which rise.

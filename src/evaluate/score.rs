@@ -46,12 +46,7 @@ pub struct Score {
 
 impl Score {
     fn new(batches: Blend, Objective { measure: kind, beta }: Objective) -> Self {
-        let measure = |totals: &Totals| match kind {
-            Measure::Smoother => totals.smoother_entropy(),
-            Measure::Marginal => totals.filtered,
-            Measure::Terminal => totals.last,
-            Measure::Directed => totals.causal - totals.smoother_entropy(),
-        };
+        let measure = |totals: &Totals| kind.scored(&totals.entropies());
         Self {
             objective: batches.estimate(|totals| beta * measure(totals) + totals.cost()),
             measure: batches.estimate(measure),

@@ -1,8 +1,8 @@
 //! How long a walk lasts, and what each of its steps counts for.
 //!
 //! With no horizon, each step is weighted by the chance that a run gets there, and each belief by the chance that it is
-//! the last. Later steps count for less, so fewer runs go on to them. Only once next to no weight is left is the
-//! remaining length drawn, which ends the walk without bias.
+//! the last. Later steps count for less, so fewer runs go on to them. Once next to no weight is left the remaining
+//! length is drawn, which ends the walk without bias. Where runs are very long it is drawn sooner: see [`super::tail`].
 
 use crate::model::Model;
 
@@ -10,6 +10,8 @@ use crate::model::Model;
 const SAMPLED_TAIL: f64 = 1e-3;
 /// The weight that an exact sum leaves out: too little to show even at the largest cost.
 const EXACT_TAIL: f64 = 1e-40;
+/// The most steps that are weighted, for each run in the batch.
+pub(super) const MOST_WEIGHTED: usize = 10_000;
 
 /// The number of controls, at least 1, in the run at `quantile` of those that go on with probability `survival`.
 pub(super) fn drawn_length(survival: f64, quantile: f64) -> usize {
@@ -19,8 +21,11 @@ pub(super) fn drawn_length(survival: f64, quantile: f64) -> usize {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Span {
     survival: f64,
+    log_survival: f64,
     /// Steps up to this one are weighted by their chances. Later ones keep its weight.
-    weighted: usize,
+    pub weighted: usize,
+    /// The step by which next to no weight is left, or the horizon.
+    pub spent: usize,
     /// The step of the last belief.
     pub last: usize,
     /// The runs that start; 0 for a walk over every history.
@@ -30,18 +35,27 @@ pub(super) struct Span {
 impl Span {
     /// `quantile` draws the length of the tail.
     pub fn new(model: &Model, runs: usize, quantile: f64) -> Self {
-        let survival = model.survival();
+        let (survival, log_survival) = (model.survival(), libm::log(model.survival()));
         if !model.is_endless() {
-            return Self { survival, weighted: 0, last: model.horizon(), runs };
+            return Self { survival, log_survival, weighted: 0, spent: model.horizon(), last: model.horizon(), runs };
         }
         let tail = if runs == 0 { EXACT_TAIL } else { SAMPLED_TAIL / (runs as f64).powi(2) };
-        let weighted = (libm::log(tail) / libm::log(survival)).ceil() as usize;
-        Self { survival, weighted, last: weighted + drawn_length(survival, quantile), runs }
+        let spent = (libm::log(tail) / log_survival).ceil() as usize;
+        let weighted = if runs == 0 { spent } else { spent.min(MOST_WEIGHTED.saturating_mul(runs)) };
+        Self { survival, log_survival, weighted, spent, last: weighted + drawn_length(survival, quantile), runs }
+    }
+
+    /// Whether so much weight is left to the drawn length that its noise would show.
+    pub fn is_cut_short(&self) -> bool {
+        (1..self.spent).contains(&self.weighted)
     }
 
     /// The weight of the control at `step`, and of the belief that follows it.
     pub fn reach(&self, step: usize) -> f64 {
-        libm::pow(self.survival, step.min(self.weighted) as f64)
+        match step.min(self.weighted) {
+            0 => 1.0,
+            step => libm::exp(step as f64 * self.log_survival),
+        }
     }
 
     /// The weight of ending with the belief at `step`.
@@ -53,9 +67,14 @@ impl Span {
         }
     }
 
+    /// By how many steps the drawn length falls short of its mean.
+    pub fn shortfall(&self) -> f64 {
+        (1.0 - self.survival).recip() - (self.last - self.weighted) as f64
+    }
+
     /// The runs that are still followed at `step`. They fall as the root of its weight, which best trades time for error.
     pub fn runs_at(&self, step: usize) -> usize {
-        (self.runs as f64 * self.reach(step).sqrt()).ceil() as usize
+        if self.runs <= 1 { self.runs } else { (self.runs as f64 * self.reach(step).sqrt()).ceil() as usize }
     }
 
     /// About how many steps its runs take in all before `step`.
@@ -63,6 +82,9 @@ impl Span {
         if self.weighted == 0 {
             return (self.runs * step) as f64;
         }
-        self.runs as f64 * (1.0 - self.reach(step).sqrt()) / (1.0 - self.survival.sqrt()) + step as f64
+        let thinning = self.runs as f64 * (1.0 - self.reach(step).sqrt()) / (1.0 - self.survival.sqrt());
+        thinning
+            + step.min(self.weighted) as f64
+            + step.saturating_sub(self.weighted) as f64 * self.runs_at(step) as f64
     }
 }

@@ -6,10 +6,11 @@ use rand::RngExt;
 
 use super::layer::{History, Layer, Share};
 use super::route::Route;
-use super::rows::{divergence, dot, dot_at, entropy, larger, stretch};
+use super::rows::{divergence, dot_at, entropy, larger, stretch};
 use super::totals::Totals;
 use super::trail::Trail;
 use crate::base::random::{Generator, normal, pick};
+use crate::base::real::dot;
 use crate::error::{Error, Result};
 use crate::inference::{Action, Atlas, Passage, Sensing};
 use crate::model::Model;

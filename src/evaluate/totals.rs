@@ -1,5 +1,7 @@
 //! What a walk adds up. Every figure that is reported is a linear function of these.
 
+use crate::objective::Entropies;
+
 /// Means over runs. π_k is the belief at step k, and T the last step.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) struct Totals {
@@ -26,6 +28,16 @@ impl Totals {
     /// The paper's g form. Its terms are small where little is hidden, so it varies less than the ℓ form does.
     pub fn smoother_entropy(&self) -> f64 {
         self.backward + self.last
+    }
+
+    pub fn entropies(&self) -> Entropies {
+        Entropies { smoother: self.smoother_entropy(), filtered: self.filtered, last: self.last, causal: self.causal }
+    }
+
+    /// Those that each step of a run adds to.
+    pub fn running(&mut self) -> [&mut f64; 6] {
+        let Self { stage_costs, filtered, backward, causal, backward_jointly, gained, .. } = self;
+        [stage_costs, filtered, backward, causal, backward_jointly, gained]
     }
 
     pub fn cost(&self) -> f64 {

@@ -58,7 +58,7 @@ impl Tree {
 pub(super) struct Workspace {
     pub stepper: Stepper,
     pub chooser: Chooser,
-    pub order: Vec<(usize, usize)>,
+    pub order: Vec<(u64, usize)>,
     pub layers: Vec<Layer>,
 }
 

@@ -14,6 +14,7 @@ use super::layer::{History, Layer, Share};
 use super::rows::{dot_at, larger, largest};
 use super::span::Span;
 use super::step::Sink;
+use super::tail::Tail;
 use super::totals::Totals;
 use super::tree::{Tree, Workspace};
 use crate::base::kernel::dispatch;
@@ -37,6 +38,7 @@ pub(super) struct Walk {
     next: Layer,
     /// In a thorough walk, the next step at which to run the smoother, and the steps that it stands for.
     smoothing: (usize, Range<usize>),
+    tail: Tail,
     pub totals: Totals,
     /// The number of histories so far, or from a sample an unbiased estimate of their number in the tree (Knuth's).
     pub histories: f64,
@@ -51,7 +53,16 @@ impl Walk {
         let unit = 1.0 / runs.max(1) as f64;
         let mut sink = Sink { next: &mut first, totals: &mut totals, rng: &mut rng, unit, discount: 0.0 };
         space.stepper.open(&tree.opening, Share { probability: 1.0, runs }, &mut sink);
-        Self { span, rng, stack: vec![first], next, smoothing: (0, 0..1), totals, histories: 0.0 }
+        Self {
+            span,
+            rng,
+            stack: vec![first],
+            next,
+            smoothing: (0, 0..1),
+            tail: Tail::default(),
+            totals,
+            histories: 0.0,
+        }
     }
 
     pub fn is_finished(&self) -> bool {
@@ -98,6 +109,9 @@ impl Walk {
 
     /// Goes on with the histories that follow those of `step`.
     fn descend(&mut self, step: usize, space: &mut Workspace) {
+        if self.span.is_cut_short() {
+            self.tail.reach(&self.span, step + 1, &mut self.totals);
+        }
         let mut next = take(&mut self.next);
         let (runs, kept) = (self.span.runs_at(step), self.span.runs_at(step + 1));
         if kept < runs {
@@ -116,7 +130,7 @@ impl Walk {
             return self.span.ending(step);
         }
         if step >= self.smoothing.1.end {
-            let stretch = step..step + 1 + step / 4;
+            let stretch = step..(step + step / 4).min(self.span.weighted) + 1;
             self.smoothing = (step + (self.rng.random::<f64>() * stretch.len() as f64) as usize, stretch);
         }
         if step == self.smoothing.0 { self.span.ending(step) * self.smoothing.1.len() as f64 } else { 0.0 }
@@ -141,6 +155,7 @@ impl Walk {
             if let Some(trail) = history.trail.as_ref().filter(|_| smoothed > 0.0) {
                 let (entropies, work) = trail.smoothed_entropies(masses);
                 self.totals.smoothed += weight * smoothed * entropies;
+                self.tail.note_smoothed(layer.step, weight, entropies);
                 space.stepper.work += work;
             }
         }
@@ -181,8 +196,9 @@ impl Walk {
         order.clear();
         order.extend(picks.iter().enumerate().map(|(history, pick)| {
             let control = shelves[pick.shelf].rule.controls[pick.index];
-            ((pick.shelf << 8 ^ control) << 16 ^ pick.index, history)
+            (((pick.shelf as u64) << 16 ^ control as u64) << 24 ^ pick.index as u64, history)
         }));
+        // These are the pairs that `base::order` sorts, so this adds no code, and it needs no memory.
         order.sort_unstable();
         let mut offset: f64 = sink.rng.random();
         for &(_, position) in order.iter() {

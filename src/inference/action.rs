@@ -61,10 +61,9 @@ impl Action {
     /// Refuses to be taken at `step`, where any of `states` is possible, if that would break a rule of the model.
     pub fn check(&self, model: &Model, step: usize, states: &[u32]) -> Result<()> {
         if let Self::Control(control) = *self
-            && control >= model.control_count()
+            && let Some(cause) = model.controls().refusal("control", control)
         {
-            let count = model.control_count();
-            return Err(Error::Argument(format!("there is no control {control}: there are {count}, numbered from 0")));
+            return Err(Error::Argument(cause));
         }
         for state in states.iter().map(|&state| state as usize) {
             let name = || model.states().quoted(state);

@@ -3,11 +3,11 @@
 use rand::RngExt;
 
 use super::Action;
-use super::filter::{Belief, Filter};
-use crate::base::random::{Generator, stream};
+use super::filter::{Filter, Knowledge};
+use crate::base::random::Generator;
 use crate::error::{Error, Result};
 use crate::model::{Measurement, Model};
-use crate::policy::Controller;
+use crate::policy::{Controller, Luck};
 
 /// Follows a policy: give it each measurement, and it gives the next control. Its memory does not grow with the steps.
 ///
@@ -30,7 +30,7 @@ pub struct Agent {
     part: Option<usize>,
     rng: Generator,
     /// The prior, until the first step.
-    belief: Belief,
+    belief: Knowledge,
     phase: Phase,
 }
 
@@ -50,7 +50,14 @@ impl Agent {
         let (policy, mut filter) = (policy.into(), Filter::new(model));
         policy.check(model)?;
         let (part, policy) = policy.draw(seed);
-        Ok(Self { belief: filter.first(None)?, filter, policy, part, rng: stream(seed, 1), phase: Phase::Unstarted })
+        Ok(Self {
+            belief: filter.first(None)?,
+            filter,
+            policy,
+            part,
+            rng: Luck::Controls.of(seed),
+            phase: Phase::Unstarted,
+        })
     }
 
     /// Takes the measurement of the present state, if one was made, and returns the control to take in it, or `None`
@@ -100,15 +107,9 @@ impl Agent {
 }
 
 fn own_state(model: &Model, step: usize, belief: &[f64], state: Option<usize>) -> Result<usize> {
-    let cause = match state {
-        None => "the informed agent must be given its state".to_owned(),
-        Some(state) if state >= belief.len() => {
-            format!("there is no state {state}: there are {}, numbered from 0", belief.len())
-        }
-        Some(state) if belief[state] == 0.0 => {
-            format!("state {} at step {step} is impossible after what came before it", model.states().quoted(state))
-        }
-        Some(state) => return Ok(state),
-    };
-    Err(Error::Argument(cause))
+    let state = state.ok_or_else(|| Error::Argument("the informed agent must be given its state".to_owned()))?;
+    let impossible =
+        || format!("state {} at step {step} is impossible after what came before it", model.states().quoted(state));
+    let refusal = model.states().refusal("state", state).or_else(|| (belief[state] == 0.0).then(impossible));
+    refusal.map_or(Ok(state), |cause| Err(Error::Argument(cause)))
 }

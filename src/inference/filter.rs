@@ -78,7 +78,7 @@ pub(super) struct Chance {
 
 /// What is known once a step's state has been measured. Each row has an entry for each state of the leg's support.
 #[derive(Clone, Debug)]
-pub(super) struct Belief {
+pub(super) struct Knowledge {
     pub step: usize,
     pub leg: Leg,
     /// ln p(x | history).
@@ -91,7 +91,7 @@ pub(super) struct Belief {
     pub log_likelihood: f64,
 }
 
-impl Belief {
+impl Knowledge {
     /// The entropy of the whole path so far.
     pub fn entropy(&self) -> f64 {
         let possible = self.logs.iter().zip(&self.past_entropies).filter(|(log, _)| log.is_finite());
@@ -111,7 +111,7 @@ impl Filter {
     }
 
     /// The belief at step 0, after the measurement of the first state if there was one.
-    pub fn first(&mut self, measurement: Option<Measurement>) -> Result<Belief> {
+    pub fn first(&mut self, measurement: Option<Measurement>) -> Result<Knowledge> {
         if measurement.is_some() && self.model.initial_instrument().is_none() {
             return Err(Error::Argument("this model does not measure its first state".to_owned()));
         }
@@ -124,7 +124,7 @@ impl Filter {
     }
 
     /// The belief after `action`, and after the measurement of the state that it led to if there was one.
-    pub fn next(&mut self, belief: &Belief, action: &Action, measurement: Option<Measurement>) -> Result<Belief> {
+    pub fn next(&mut self, belief: &Knowledge, action: &Action, measurement: Option<Measurement>) -> Result<Knowledge> {
         let (step, from) = (belief.step, belief.leg.support());
         let found = match (measurement, Sensing::of(&self.model, action)) {
             (Some(reading), Sensing::Readings) => {
@@ -181,7 +181,7 @@ fn measure(logs: Arc<Logs>, sensor: Option<&Instrument>, measurement: Option<Mea
 }
 
 /// Bayes' rule, from the logs, past entropies and log likelihood of the step before. `None` if nothing explains `gains`.
-fn advance(step: usize, leg: Leg, mut gains: Vec<f64>, before: (&[f64], &[f64], f64)) -> Option<Belief> {
+fn advance(step: usize, leg: Leg, mut gains: Vec<f64>, before: (&[f64], &[f64], f64)) -> Option<Knowledge> {
     let (mut logs, mut past_entropies) = (Vec::with_capacity(gains.len()), Vec::with_capacity(gains.len()));
     let mut chances = Vec::new();
     for position in 0..gains.len() {
@@ -199,5 +199,5 @@ fn advance(step: usize, leg: Leg, mut gains: Vec<f64>, before: (&[f64], &[f64], 
     let top = logs.iter().copied().fold(f64::MIN, f64::max);
     let rest = logs.iter().map(|log| (log - top).exp()).sum::<f64>().ln();
     logs.iter_mut().chain(&mut gains).for_each(|log| *log = *log - top - rest);
-    Some(Belief { step, leg, logs, gains, past_entropies, log_likelihood: before.2 + scale + top + rest })
+    Some(Knowledge { step, leg, logs, gains, past_entropies, log_likelihood: before.2 + scale + top + rest })
 }

@@ -3,7 +3,7 @@
 use rand::RngExt;
 
 use super::Action;
-use super::filter::{Belief, Filter, Leg};
+use super::filter::{Filter, Knowledge, Leg};
 use crate::base::random::{pick, stream};
 use crate::base::real::lowest;
 use crate::error::{Error, Result};
@@ -32,7 +32,7 @@ pub struct Posterior {
     filter: Filter,
     /// What the informed agent follows.
     policy: Option<Controller>,
-    belief: Belief,
+    belief: Knowledge,
     /// For each step, the leg that led to it, and where its entries begin in the next two rows.
     legs: Vec<(Leg, usize)>,
     /// ln p(x_k | history to k).
@@ -113,7 +113,7 @@ impl Posterior {
 
     pub(crate) fn follow(&mut self, action: &Action, measurement: Option<Measurement>) -> Result<()> {
         self.belief = self.filter.next(&self.belief, action, measurement)?;
-        let Belief { leg, logs, gains, .. } = &self.belief;
+        let Knowledge { leg, logs, gains, .. } = &self.belief;
         self.legs.push((leg.clone(), self.filtered.len()));
         self.filtered.extend(logs);
         let extend = |(position, gain): (usize, &f64)| {

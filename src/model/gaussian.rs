@@ -4,7 +4,6 @@ use std::f64::consts::SQRT_2;
 
 use super::limits::{self, MAGNITUDE};
 use super::matrix::{Channel, Matrix};
-use super::sensor::Measurement;
 use crate::base::random::normal;
 
 /// A sensor that reads each state's mean plus Gaussian noise.
@@ -13,7 +12,7 @@ use crate::base::random::normal;
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Gaussian {
-    /// The mean reading of each state, or `None` where it reads [`Measurement::Nothing`].
+    /// The mean reading of each state, or `None` where it reads [`Measurement::Nothing`](crate::Measurement::Nothing).
     pub means: Vec<Option<f64>>,
     /// The standard deviation of the noise.
     pub deviation: f64,
@@ -39,9 +38,9 @@ impl Gaussian {
         (low - self.deviation, means.fold(low, f64::max) + self.deviation)
     }
 
-    /// The column of its table that `measurement` falls in.
-    pub(crate) fn bin(&self, measurement: Measurement) -> usize {
-        let (Measurement::Real(reading), (low, high)) = (measurement, self.range()) else { return self.bins };
+    /// The column of its table that `reading` falls in.
+    pub(super) fn bin(&self, reading: f64) -> usize {
+        let (low, high) = self.range();
         (((reading - low) / (high - low) * self.bins as f64) as usize).min(self.bins - 1)
     }
 
@@ -99,7 +98,7 @@ impl Gaussian {
         Channel::new(Matrix::sparse(rows), self.bins + usize::from(self.means.contains(&None)))
     }
 
-    pub(super) fn sample(&self, state: usize, draws: [f64; 2]) -> Measurement {
-        self.means[state].map_or(Measurement::Nothing, |mean| Measurement::Real(mean + self.deviation * normal(draws)))
+    pub(super) fn sample(&self, state: usize, draws: [f64; 2]) -> Option<f64> {
+        self.means[state].map(|mean| mean + self.deviation * normal(draws))
     }
 }

@@ -33,6 +33,11 @@ impl Names {
         &self.names
     }
 
+    /// Why `index` is none of these, each of which is a `kind`, if it is not.
+    pub(crate) fn refusal(&self, kind: &str, index: usize) -> Option<String> {
+        (index >= self.count).then(|| format!("there is no {kind} {index}: there are {}, numbered from 0", self.count))
+    }
+
     pub(crate) fn quoted(&self, index: usize) -> String {
         quoted(&self.name(index))
     }
@@ -81,11 +86,10 @@ impl<'a> Index<'a> {
 
     /// The position of `word`, or why it has none. A name wins over a number that is spelt the same.
     pub fn find(&self, word: &str) -> Result<usize, String> {
-        let (kind, count) = (self.kind, self.names.count);
+        let kind = self.kind;
         match (self.positions.get(word), word.parse::<usize>()) {
             (Some(&position), _) => Ok(position),
-            (None, Ok(number)) if number < count => Ok(number),
-            (None, Ok(number)) => Err(format!("there is no {kind} {number}: there are {count}, numbered from 0")),
+            (None, Ok(number)) => self.names.refusal(kind, number).map_or(Ok(number), Err),
             (None, Err(_)) => {
                 Err(format!("no {kind} is called {}{}", quoted(word), suggestion(word, &self.names.names)))
             }

@@ -47,10 +47,19 @@ pub(crate) struct Instrument {
 }
 
 impl Instrument {
+    /// The column of its table that one of its own measurements falls in.
+    pub fn column(&self, measurement: Measurement) -> usize {
+        match (measurement, &self.gaussian) {
+            (Measurement::Symbol(symbol), _) => symbol,
+            (Measurement::Real(reading), Some(gaussian)) => gaussian.bin(reading),
+            (_, gaussian) => gaussian.as_ref().map_or(0, |gaussian| gaussian.bins),
+        }
+    }
+
     /// The measurement of `state` that two uniform draws select.
     pub fn sample(&self, state: usize, draws: [f64; 2]) -> Measurement {
         match &self.gaussian {
-            Some(gaussian) => gaussian.sample(state, draws),
+            Some(gaussian) => gaussian.sample(state, draws).map_or(Measurement::Nothing, Measurement::Real),
             None => Measurement::Symbol(pick(self.table.by_state.row(state), draws[0])),
         }
     }

@@ -17,8 +17,23 @@ pub(crate) use terms::{Scratch, TRACE, Terms, first_entropy};
 use crate::error::{Error, Result, choose};
 use crate::model::{Model, limits};
 
+/// What the scorer adds up along a policy's runs, as means. π_k is the belief at step k, and T the last step.
+pub(crate) struct Entropies {
+    /// That of the whole path, given all that was seen.
+    pub smoother: f64,
+    /// Σ H(π_k), from 0 to T.
+    pub filtered: f64,
+    /// H(π_T).
+    pub last: f64,
+    /// H(X_0) + Σ H(X_{k+1} | X_k, past).
+    pub causal: f64,
+}
+
 /// An uncertainty measure with its weight β.
 trait Definition {
+    /// What a policy scores, without the weight. It must be linear, so that its standard error follows.
+    fn scored(entropies: &Entropies) -> f64;
+
     /// One step's term.
     fn stage(beta: f64) -> Terms;
 
@@ -53,6 +68,10 @@ macro_rules! measures {
             /// What the command calls it.
             pub fn name(self) -> &'static str {
                 match self { $(Self::$variant => stringify!($file),)* }
+            }
+
+            pub(crate) fn scored(self, entropies: &Entropies) -> f64 {
+                match self { $(Self::$variant => $file::$variant::scored(entropies),)* }
             }
         }
 

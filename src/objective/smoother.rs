@@ -4,12 +4,16 @@
 //! - β < 0, the paper's ℓ form: H(X_0 | Y_0) + Σ [H(X_{k+1}, Y_{k+1} | X_k) − H(Y_{k+1} | past)].
 
 use super::terms::first_entropy;
-use super::{Definition, Terms};
+use super::{Definition, Entropies, Terms};
 use crate::model::Model;
 
 pub(super) struct Smoother;
 
 impl Definition for Smoother {
+    fn scored(entropies: &Entropies) -> f64 {
+        entropies.smoother
+    }
+
     fn stage(beta: f64) -> Terms {
         // The forms differ by H(X) − H(X' | Y), whose sum over the steps telescopes.
         let revealing = beta.max(0.0);

@@ -51,15 +51,9 @@ impl Controller {
         self.policy().map_or(Ok(()), |policy| policy.check(model))
     }
 
-    /// The probability of each control, for the paper's agent or a stochastic rule.
+    /// The probability of each control under a stochastic rule. A policy has its vectors instead.
     pub(crate) fn chances(&self, model: &Model, step: usize, belief: &[f64]) -> Result<Vec<f64>> {
-        let chances = match &self.0 {
-            Kind::Vectors(policy) => {
-                let taken = policy.control(step, belief);
-                (0..model.control_count()).map(|control| f64::from(control == taken)).collect()
-            }
-            Kind::Stochastic(chances) => chances(step, belief),
-        };
+        let chances = if let Kind::Stochastic(chances) = &self.0 { chances(step, belief) } else { Vec::new() };
         let sums_to_one = (chances.iter().sum::<f64>() - 1.0).abs() < 1e-9;
         if chances.len() != model.control_count() || !sums_to_one || chances.iter().any(|&p| p < 0.0) {
             let cause = format!(

@@ -4,12 +4,9 @@
 
 use rand::RngExt;
 
-use super::Policy;
-use crate::base::random::{pick, stream};
+use super::{Luck, Policy};
+use crate::base::random::pick;
 use crate::error::{Error, Result};
-
-/// The stream of a run's seed that the lot is drawn from.
-const LOT: u64 = 3;
 
 impl Policy {
     /// The policy that follows `second` for a whole run with probability `share`, and otherwise `first`.
@@ -49,7 +46,7 @@ impl Policy {
     /// The position of the part that the run with `seed` follows, if it is mixed, and that part.
     pub(crate) fn draw(&self, seed: u64) -> (Option<usize>, &Self) {
         let shares = self.parts.iter().map(|part| part.0).enumerate();
-        let part = self.is_mixed().then(|| pick(shares, stream(seed, LOT).random()));
+        let part = self.is_mixed().then(|| pick(shares, Luck::Part.of(seed).random()));
         (part, part.map_or(self, |part| &self.parts[part].1))
     }
 

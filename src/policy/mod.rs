@@ -1,6 +1,7 @@
 //! What solvers return and simulators follow.
 
 mod controller;
+mod luck;
 mod mixture;
 mod place;
 mod step;
@@ -8,6 +9,7 @@ mod step;
 use std::sync::Arc;
 
 pub use self::controller::Controller;
+pub(crate) use self::luck::Luck;
 pub(crate) use self::place::Place;
 pub(crate) use self::step::{Rule, Shelf, Step};
 use crate::error::{Error, Result};

@@ -1,6 +1,7 @@
 mod agents;
 mod graphs;
 pub mod limits;
+mod long;
 mod numbers;
 pub mod paths;
 

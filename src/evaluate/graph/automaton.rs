@@ -22,12 +22,12 @@ impl Automaton {
         let flow = Flow::new(model, policy)?;
         let mean = |place: Place| {
             let visits = flow.visits.get(&place)?;
-            Some(visits.states.iter().map(|(&state, mass)| (state, mass / visits.mass)).collect::<Masses>())
+            Some(visits.states.iter().map(|&(state, mass)| (state, mass / visits.mass)).collect::<Masses>())
         };
-        let mut starts: Vec<_> = flow.links.iter().filter(|(link, _)| link.0.is_none()).collect();
-        starts.order_by(|start| -*start.1);
-        let mut beliefs: IndexMap<Place, Masses> =
-            starts.iter().filter_map(|&(&(_, place, _), _)| Some((place, mean(place)?))).collect();
+        let mut starts = flow.links(None).to_vec();
+        starts.order_by(|start| -start.mass);
+        let first = starts.iter().map(|start| flow.place(start.to));
+        let mut beliefs: IndexMap<Place, Masses> = first.filter_map(|place| Some((place, mean(place)?))).collect();
         let mut nodes = Vec::new();
         while let Some((&place, belief)) = beliefs.get_index(nodes.len()) {
             let mut successors = vec![None; model.outcome_count()];
@@ -48,11 +48,9 @@ impl Automaton {
             }
             nodes.push((place, successors));
         }
-        let mut starts: Vec<_> = starts
-            .iter()
-            .filter_map(|&(&(_, place, symbol), _)| Some((symbol, beliefs.get_index_of(&place)?)))
-            .collect();
-        starts.sort_unstable();
-        Ok(Self { nodes, starts })
+        starts.order_by(|start| start.symbol);
+        let starts =
+            starts.iter().filter_map(|start| Some((start.symbol, beliefs.get_index_of(&flow.place(start.to))?)));
+        Ok(Self { nodes, starts: starts.collect() })
     }
 }

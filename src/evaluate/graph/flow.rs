@@ -2,12 +2,16 @@
 //!
 //! Every belief is followed, step by step, while there are few. Past that, light ones give way to a fair sample of them.
 
-use std::collections::BTreeMap;
+use std::hash::Hasher;
 
+use fnv::FnvHasher;
+use indexmap::IndexMap;
+
+use crate::base::order::Order;
 use crate::error::Result;
 use crate::evaluate::Episode;
 use crate::inference::{Action, Masses, in_full};
-use crate::model::{Instrument, Measurement, Model};
+use crate::model::Model;
 use crate::policy::{Place, Policy};
 
 /// The multiply-adds to spend, roughly: a few tenths of a second.
@@ -26,24 +30,35 @@ pub(super) struct Visits {
     /// How often a run does, on average.
     pub mass: f64,
     /// The part of that in each state.
-    pub states: BTreeMap<u32, f64>,
+    pub states: Masses,
+    links: Vec<Link>,
 }
 
-/// From a vector, or from the start, by a measurement, to a vector.
-pub(super) type Link = (Option<Place>, Place, usize);
+/// A measurement that leads on to a vector.
+#[derive(Clone, Copy)]
+pub(super) struct Link {
+    pub to: usize,
+    pub symbol: usize,
+    /// How often a run takes it, on average.
+    pub mass: f64,
+    /// Whether the run that is shown does.
+    pub is_taken: bool,
+}
 
+/// A *node* is a position among the visits, and `None` stands for the start.
 #[derive(Default)]
 pub(super) struct Flow {
-    pub visits: BTreeMap<Place, Visits>,
-    /// How often a run takes each, on average.
-    pub links: BTreeMap<Link, f64>,
-    /// How often a run goes on from each vector, or from the start, along the links that were followed.
-    pub departures: BTreeMap<Option<Place>, f64>,
+    pub visits: IndexMap<Place, Visits>,
+    starts: Vec<Link>,
     pub is_sampled: bool,
 }
 
-/// Beliefs with their probabilities. Those that agree to the precision of an `f32` are one.
-type Layer = BTreeMap<(Place, Vec<(u32, u32)>), (f64, Masses)>;
+/// A belief that runs hold at a node, with its probability.
+struct Held {
+    node: usize,
+    mass: f64,
+    belief: Masses,
+}
 
 impl Flow {
     pub fn new(model: &Model, policy: &Policy) -> Result<Self> {
@@ -59,87 +74,137 @@ impl Flow {
         let lasting = (LEFT.ln() / model.discount().ln()).ceil().clamp(1.0, MOST_STEPS) as usize;
         let steps = if model.is_endless() { lasting } else { model.horizon() };
         let most = (WORK / steps / effort(model, policy)).clamp(BELIEFS.0, BELIEFS.1);
-        let mut layer = Layer::new();
+        let mut layer = Vec::new();
         for (symbol, mass, belief) in Action::openings(model) {
             let place = policy.place(part, 0, &in_full(model, belief.iter().copied()));
-            self.arrive((None, place, symbol), share * mass, belief, &mut layer);
+            layer.extend(self.arrive((None, symbol, place), share * mass, belief));
         }
         for step in 1..steps {
-            for (from, mass, belief) in self.thinned(std::mem::take(&mut layer), most) {
-                let action = action_at(policy, from);
+            for Held { node, mass, belief } in self.thinned(merged(std::mem::take(&mut layer)), most) {
+                let action = action_at(policy, self.place(node));
                 action.check(model, step - 1, &belief.iter().map(|entry| entry.0).collect::<Vec<_>>())?;
                 for (symbol, chance, next) in action.branches(model, &belief) {
                     let to = policy.place(part, step, &in_full(model, next.iter().copied()));
-                    self.arrive((Some(from), to, symbol), mass * chance * model.survival(), next, &mut layer);
+                    layer.extend(self.arrive((Some(node), symbol, to), mass * chance * model.survival(), next));
                 }
             }
         }
         Ok(())
     }
 
-    /// The links that `run` of `policy` took. One that the sample missed is given the probability of that run so far.
-    pub fn include(&mut self, policy: &Policy, run: &Episode) -> Vec<Link> {
-        let (model, part, parts) = (run.model(), run.part().unwrap_or(0), policy.parts());
-        let (mut links, mut mass, policy) = (Vec::<Link>::new(), parts[part].0, &parts[part].1);
-        let (mut branches, mut sensor) = (Action::openings(model), model.initial_instrument());
-        for (step, &control) in run.controls().iter().enumerate() {
-            let (belief, symbol) = (run.posterior().filtered(step), symbol(sensor, run.measurements()[step]));
-            let link = (links.last().map(|link| link.1), policy.place(part, step, &belief), symbol);
-            let belief: Masses = (0..).zip(belief).filter(|entry| entry.1 > 0.0).collect();
-            let chance = branches.iter().find(|branch| branch.0 == symbol).map_or(0.0, |branch| branch.1);
-            (branches, sensor) = (action_at(policy, link.1).branches(model, &belief), Some(model.instrument(control)));
-            mass = (mass * chance * if step > 0 { model.survival() } else { 1.0 }).max(LEAST_MASS);
-            if !self.links.contains_key(&link) {
-                self.is_sampled = true;
-                self.arrive(link, mass, belief, &mut Layer::new());
-            }
-            links.push(link);
-        }
-        links
+    pub fn place(&self, node: usize) -> Place {
+        self.visits.keys()[node]
     }
 
-    fn arrive(&mut self, link @ (from, to, _): Link, mass: f64, belief: Masses, layer: &mut Layer) {
-        if mass > 0.0 {
-            *self.links.entry(link).or_default() += mass;
-            *self.departures.entry(from).or_default() += mass;
-            let visits = self.visits.entry(to).or_default();
-            visits.mass += mass;
-            belief.iter().for_each(|&(state, p)| *visits.states.entry(state).or_default() += mass * p);
-            let key = belief.iter().map(|&(state, p)| (state, (p as f32).to_bits())).collect();
-            layer.entry((to, key)).or_insert((0.0, belief)).0 += mass;
+    /// Those that leave `from`, by their nodes and then their symbols.
+    pub fn links(&self, from: Option<usize>) -> &[Link] {
+        from.map_or(&self.starts, |from| &self.visits[from].links)
+    }
+
+    /// Marks the links that `run` of `policy` took, and returns its nodes. A link that the sample missed is given the
+    /// probability of that run so far.
+    pub fn include(&mut self, policy: &Policy, run: &Episode) -> Vec<usize> {
+        let (model, part, parts) = (run.model(), run.part().unwrap_or(0), policy.parts());
+        let (mut nodes, mut mass, policy) = (Vec::new(), parts[part].0, &parts[part].1);
+        let (mut branches, mut sensor) = (Action::openings(model), model.initial_instrument());
+        for (step, &control) in run.controls().iter().enumerate() {
+            let symbol = sensor.zip(run.measurements()[step]).map_or(0, |(sensor, seen)| sensor.column(seen));
+            let (from, belief) = (nodes.last().copied(), run.posterior().filtered(step));
+            let place = policy.place(part, step, &belief);
+            let belief: Masses = (0..).zip(belief).filter(|entry| entry.1 > 0.0).collect();
+            let chance = branches.iter().find(|branch| branch.0 == symbol).map_or(0.0, |branch| branch.1);
+            (branches, sensor) = (action_at(policy, place).branches(model, &belief), Some(model.instrument(control)));
+            mass = (mass * chance * if step > 0 { model.survival() } else { 1.0 }).max(LEAST_MASS);
+            let (node, link) = self.link((from, symbol, place));
+            link.is_taken = true;
+            if link.mass == 0.0 {
+                self.is_sampled = true;
+                self.arrive((from, symbol, place), mass, belief);
+            }
+            nodes.push(node);
         }
+        nodes
+    }
+
+    /// The node of `place` and the link to it, which are made if they are new.
+    fn link(&mut self, (from, symbol, place): (Option<usize>, usize, Place)) -> (usize, &mut Link) {
+        let entry = self.visits.entry(place);
+        let to = entry.index();
+        entry.or_default();
+        let links = from.map_or(&mut self.starts, |from| &mut self.visits[from].links);
+        let found = links.binary_search_by_key(&(to, symbol), |link| (link.to, link.symbol));
+        let position = found.unwrap_or_else(|position| {
+            links.insert(position, Link { to, symbol, mass: 0.0, is_taken: false });
+            position
+        });
+        (to, &mut links[position])
+    }
+
+    fn arrive(&mut self, way: (Option<usize>, usize, Place), mass: f64, belief: Masses) -> Option<Held> {
+        (mass > 0.0).then(|| {
+            let (node, link) = self.link(way);
+            link.mass += mass;
+            self.visits[node].add(mass, &belief);
+            Held { node, mass, belief }
+        })
     }
 
     /// At most `most` beliefs with the same mass in all. The light ones are sampled at even intervals of their mass.
-    fn thinned(&mut self, layer: Layer, most: usize) -> Vec<(Place, f64, Masses)> {
-        let beliefs: Vec<_> = layer.into_iter().map(|((place, _), (mass, belief))| (place, mass, belief)).collect();
-        if beliefs.len() <= most {
-            return beliefs;
+    fn thinned(&mut self, mut layer: Vec<Held>, most: usize) -> Vec<Held> {
+        if layer.len() > most {
+            self.is_sampled = true;
+            let interval = layer.iter().map(|held| held.mass).sum::<f64>() / most as f64;
+            let mut owed = interval / 2.0;
+            layer.retain_mut(|Held { mass, .. }| {
+                if *mass >= interval {
+                    return true;
+                }
+                owed += std::mem::replace(mass, interval);
+                let is_due = owed >= interval;
+                owed -= if is_due { interval } else { 0.0 };
+                is_due
+            });
         }
-        self.is_sampled = true;
-        let interval = beliefs.iter().map(|belief| belief.1).sum::<f64>() / most as f64;
-        let mut owed = interval / 2.0;
-        let keep = |(place, mass, belief): (Place, f64, Masses)| {
-            owed += if mass < interval { mass } else { 0.0 };
-            let is_due = mass < interval && owed >= interval;
-            owed -= if is_due { interval } else { 0.0 };
-            (is_due || mass >= interval).then_some((place, mass.max(interval), belief))
-        };
-        beliefs.into_iter().filter_map(keep).collect()
+        layer
     }
+}
+
+impl Visits {
+    fn add(&mut self, mass: f64, belief: &Masses) {
+        let known = self.states.len();
+        for &(state, p) in belief {
+            match self.states[..known].binary_search_by_key(&state, |entry| entry.0) {
+                Ok(position) => self.states[position].1 += mass * p,
+                Err(_) => self.states.push((state, mass * p)),
+            }
+        }
+        if !self.states[known.saturating_sub(1)..].is_sorted_by_key(|entry| entry.0) {
+            self.states.order_by(|entry| entry.0);
+        }
+        self.mass += mass;
+    }
+}
+
+/// Node by node. Beliefs that agree to the precision of an `f32` are one.
+fn merged(mut layer: Vec<Held>) -> Vec<Held> {
+    let rounded = |&(state, p): &(u32, f64)| u64::from(state) << 32 | u64::from((p as f32).to_bits());
+    layer.order_by(|held| {
+        let mut digest = FnvHasher::default();
+        held.belief.iter().for_each(|entry| digest.write_u64(rounded(entry)));
+        digest.finish()
+    });
+    layer.order_by(|held| held.node);
+    layer.dedup_by(|later, first| {
+        let is_same = later.node == first.node && later.belief.iter().map(rounded).eq(first.belief.iter().map(rounded));
+        first.mass += if is_same { later.mass } else { 0.0 };
+        is_same
+    });
+    layer
 }
 
 /// What the vector at `place` of `policy`, which is not mixed, carries.
 pub(super) fn action_at(policy: &Policy, place: Place) -> Action {
     Action::of(&policy.step(place.step).shelves()[place.shelf], place.index)
-}
-
-fn symbol(sensor: Option<&Instrument>, measurement: Option<Measurement>) -> usize {
-    match (sensor.and_then(|sensor| sensor.gaussian.as_ref()), measurement) {
-        (Some(gaussian), Some(reading)) => gaussian.bin(reading),
-        (None, Some(Measurement::Symbol(symbol))) => symbol,
-        _ => 0,
-    }
 }
 
 /// The work of following one belief, for which a lookup in a map counts as some tens.

@@ -3,8 +3,6 @@
 mod keys;
 mod sensor;
 
-use std::collections::HashSet;
-
 use serde::{Deserialize, Serialize};
 
 pub use sensor::GridSensor;
@@ -240,15 +238,16 @@ struct Layout<'a> {
 impl<'a> Layout<'a> {
     fn new(grid: &'a Grid) -> Self {
         let blocked = grid.mask(&grid.blocked);
-        let walls: HashSet<[Cell; 2]> = grid.walls.iter().flat_map(|&[a, b]| [[a, b], [b, a]]).collect();
         let exit = |state: usize, [down, right]: [isize; 2]| {
             let here = grid.cell(state);
             let there = [here[0].checked_add_signed(down)?, here[1].checked_add_signed(right)?];
             let inside = there[0] < grid.rows && there[1] < grid.columns;
-            (inside && !blocked[state] && !blocked[grid.state(there)] && !walls.contains(&[here, there]))
-                .then(|| grid.state(there))
+            (inside && !blocked[state] && !blocked[grid.state(there)]).then(|| grid.state(there))
         };
-        let exits = (0..blocked.len()).map(|state| SIDES.map(|(_, offset)| exit(state, offset))).collect();
+        let mut exits: Vec<_> = (0..blocked.len()).map(|state| SIDES.map(|(_, offset)| exit(state, offset))).collect();
+        for [here, there] in grid.walls.iter().flat_map(|&[a, b]| [[a, b], [b, a]]) {
+            exits[grid.state(here)].iter_mut().for_each(|exit| _ = exit.take_if(|next| *next == grid.state(there)));
+        }
         Self { grid, exits, dark: grid.mask(&grid.dark) }
     }
 }

@@ -1,21 +1,16 @@
-//! The one way to make a model, and every check that it must pass.
+//! The one way to make a model. It checks the [`shape`] of each part, and then its [`numbers`].
 
-use std::collections::HashSet;
+mod numbers;
+mod shape;
+
 use std::fmt::Display;
 use std::sync::Arc;
 
-use super::limits::{self, Limit};
-use super::{Channel, Gaussian, Instrument, Matrix, Model, Names, Parts, Sensor};
-use crate::error::{Error, Result, quoted};
-
-/// A distribution this close to summing to 1 is rescaled: 0.333 three times passes, and 0.33 three times does not.
-const ROUNDING: f64 = 0.0099;
-/// Rescaling by more than this earns a warning.
-const NOTICEABLE: f64 = 1e-5;
-/// A sum this close to 1 is left alone, so that a model survives writing and reading bit for bit.
-const EXACT: f64 = 1e-12;
-/// Runs then last as long, on average, as the longest horizon.
-const MOST_ENDLESS_DISCOUNT: f64 = 0.99999;
+use self::numbers::Checker;
+pub(super) use self::shape::check_timing;
+use self::shape::{check_allowed, check_length, check_sizes, with_forbidden_rows};
+use super::{Gaussian, Matrix, Model, Names, Parts, Sensor, limits};
+use crate::error::{Error, Result};
 
 /// The parts of a [`Model`], not yet checked. Transitions and sensors are required.
 ///
@@ -167,11 +162,10 @@ impl ModelBuilder {
 
         // No reading rules a state out, which matters where that would free a control.
         let least_bin = if allowed.is_some() { f64::MIN_POSITIVE } else { 0.0 };
-        let mut check =
-            Checker { least_bin, states: &states, measurements: &measurements, first_rescaled: None, rescaled: 0 };
+        let mut check = Checker::new(&states, &measurements, least_bin);
         let mut prior = self.prior.unwrap_or_else(|| vec![1.0 / count as f64; count]);
         check_length(&[&"prior"], "the prior needs one probability for each state", prior.len(), count)?;
-        check.distribution(&[&"prior"], || "the start probabilities".to_owned(), &mut prior)?;
+        check.distribution(&[&"prior"], &|| "the start probabilities".to_owned(), &mut prior)?;
 
         let mut transitions = Vec::new();
         for (control, matrix) in self.transitions.into_iter().enumerate() {
@@ -233,161 +227,5 @@ impl ModelBuilder {
     /// Checks the counts and names alone, for readers that must do so before they allocate.
     pub(crate) fn check_sizes(&self) -> Result<()> {
         check_sizes(&self.states, &self.controls, &self.measurements)
-    }
-}
-
-fn check_sizes(states: &Names, controls: &Names, measurements: &Names) -> Result<()> {
-    check_names("states", states, 1, limits::STATES)?;
-    check_names("controls", controls, 1, limits::CONTROLS)?;
-    // A model whose sensors are all Gaussian has no named measurements.
-    check_names("measurements", measurements, 0, limits::MEASUREMENTS)?;
-    limits::ROWS.check("controls", states.count() * controls.count())?;
-    limits::OUTCOMES.check("measurements", controls.count() * measurements.count())
-}
-
-fn check_names(key: &str, names: &Names, least: usize, limit: Limit) -> Result<()> {
-    limit.check(key, names.count())?;
-    if names.count() < least {
-        return Err(Error::model(&[&key], format!("the model has no {}", limit.what)));
-    }
-    let mut seen = HashSet::new();
-    for (index, name) in names.given().iter().enumerate() {
-        let fault = match () {
-            () if name.is_empty() || name.contains(char::is_control) => "is empty or holds a control character",
-            () if !seen.insert(name) => "appears twice",
-            () => continue,
-        };
-        return Err(Error::model(
-            &[&key, &index],
-            format!("among the {}, the name {} {fault}", limit.what, quoted(name)),
-        ));
-    }
-    Ok(())
-}
-
-/// The table, unless it forbids nothing.
-fn check_allowed(allowed: Vec<Vec<bool>>, states: usize, controls: usize) -> Result<Option<Vec<Vec<bool>>>> {
-    check_length(&[&"allowed"], "`allowed` needs one row for each action", allowed.len(), controls)?;
-    for (control, row) in allowed.iter().enumerate() {
-        check_length(&[&"allowed", &control], "a row of `allowed` needs an entry for each state", row.len(), states)?;
-    }
-    Ok(allowed.iter().flatten().any(|is| !is).then_some(allowed))
-}
-
-/// A forbidden control's empty row stays where it is, so that every row of a model is a distribution.
-fn with_forbidden_rows(matrix: &Matrix, allowed: &[bool]) -> Matrix {
-    Matrix::sparse((0..matrix.rows()).map(|state| {
-        let is_missing = matrix.row(state).len() == 0 && allowed.get(state) == Some(&false);
-        matrix.row(state).chain(is_missing.then_some((state, 1.0)))
-    }))
-}
-
-pub(super) fn check_timing(horizon: Option<usize>, discount: f64, cost_tables: usize) -> Result<()> {
-    let refuse = |key: &str, message: String| Err(Error::model(&[&key], message));
-    if !(0.0..=1.0).contains(&discount) {
-        return refuse("discount", format!("the discount is {discount}; it must be from 0 to 1"));
-    }
-    let Some(horizon) = horizon else {
-        let most = MOST_ENDLESS_DISCOUNT;
-        return match () {
-            () if discount > most => refuse(
-                "discount",
-                format!(
-                    "a discount of {discount} cannot go with no horizon: runs must end, so give one below 1, at most {most}"
-                ),
-            ),
-            () if cost_tables != 1 => {
-                refuse("stage_costs_by_step", "costs that vary by step cannot go with no horizon".to_owned())
-            }
-            () => Ok(()),
-        };
-    };
-    limits::HORIZON.check("horizon", horizon)?;
-    if cost_tables != 1 && cost_tables < horizon.max(1) {
-        let message = format!("the horizon is {horizon}, but stage costs are given for {cost_tables} steps");
-        return Err(Error::model(&[&"stage_costs_by_step"], message));
-    }
-    Ok(())
-}
-
-fn check_length(path: &[&dyn Display], rule: &str, found: usize, wanted: usize) -> Result<()> {
-    if found == wanted { Ok(()) } else { Err(Error::model(path, format!("{rule}: expected {wanted}, found {found}"))) }
-}
-
-struct Checker<'a> {
-    states: &'a Names,
-    measurements: &'a Names,
-    first_rescaled: Option<Error>,
-    rescaled: usize,
-    least_bin: f64,
-}
-
-impl Checker<'_> {
-    fn distribution(&mut self, path: &[&dyn Display], what: impl Fn() -> String, values: &mut [f64]) -> Result<()> {
-        if let Some(value) = values.iter().find(|value| !(value.is_finite() && **value >= 0.0)) {
-            return Err(Error::model(path, format!("{} include {value}, which is not a probability", what())));
-        }
-        let sum = values.iter().fold(0.0, |sum, value| sum + value);
-        let fault = || Error::model(path, format!("{} sum to {}, not 1", what(), sum as f32));
-        let miss = (sum - 1.0).abs();
-        if miss > ROUNDING {
-            return Err(fault());
-        }
-        if miss > NOTICEABLE + EXACT {
-            self.first_rescaled.get_or_insert_with(fault);
-            self.rescaled += 1;
-        }
-        if miss > EXACT.max(values.len() as f64 * f64::EPSILON) {
-            values.iter_mut().for_each(|value| *value /= sum);
-        }
-        Ok(())
-    }
-
-    fn channel(&mut self, path: &[&dyn Display], what: &str, mut matrix: Matrix, width: usize) -> Result<Channel> {
-        let states = self.states;
-        check_length(path, &format!("{what} each state need a row"), matrix.rows(), states.count())?;
-        for state in 0..states.count() {
-            let path = [path, &[&state]].concat();
-            let what = || format!("{what} {}", states.quoted(state));
-            if let Some((column, _)) = matrix.row(state).find(|&(column, _)| column >= width) {
-                return Err(Error::model(
-                    &path,
-                    format!("{} use column {column}, but there are {width}, from 0", what()),
-                ));
-            }
-            self.distribution(&path, what, matrix.row_values_mut(state))?;
-        }
-        Ok(Channel::new(matrix, width))
-    }
-
-    fn sensor(&mut self, path: &[&dyn Display], what: &str, sensor: Sensor) -> Result<Instrument> {
-        match sensor {
-            Sensor::Table(table) => {
-                let table = self.channel(&[path, &[&"table"]].concat(), what, table, self.measurements.count())?;
-                Ok(Instrument { table, gaussian: None })
-            }
-            Sensor::Gaussian(gaussian) => match gaussian.refusal(self.states.count()) {
-                Some(message) => Err(Error::model(path, message)),
-                None => Ok(Instrument { table: gaussian.discretised(self.least_bin), gaussian: Some(gaussian) }),
-            },
-        }
-    }
-
-    fn costs(&self, path: &[&dyn Display], what: &str, costs: &[f64]) -> Result<()> {
-        check_length(path, &format!("{what} is needed for each state"), costs.len(), self.states.count())?;
-        for (state, &cost) in costs.iter().enumerate() {
-            if let Some(fault) = limits::magnitude_refusal("", cost) {
-                let message = format!("{what} in {}{fault}", self.states.quoted(state));
-                return Err(Error::model(&[path, &[&state]].concat(), message));
-            }
-        }
-        Ok(())
-    }
-
-    fn warning(self) -> Option<Error> {
-        let Some(Error::Model { path, message }) = self.first_rescaled else { return None };
-        let others =
-            if self.rescaled > 1 { format!(", as were {} more rows", self.rescaled - 1) } else { String::new() };
-        Some(Error::Model { path, message: format!("{message}; they were renormalised{others}") })
     }
 }
