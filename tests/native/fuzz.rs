@@ -1,142 +1,170 @@
-//! Mutated and truncated files must give a model or an error, and never a panic. `FUZZ_CASES` sets how many.
+//! Damaged files must give something usable or an error, and never a panic. `FUZZ_CASES` sets how many for each reader.
+
+mod damage;
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use rand::RngExt;
-use rand::seq::IndexedRandom;
-use smoother_entropy::format::{plot_decoding, read_log, read_model, read_policy, write_json, write_pomdp};
-use smoother_entropy::{Budget, Error, Objective, Runs, evaluate, simulate, solve};
+use serde_json::Value;
+use smoother_entropy::format::{
+    Table, plot_decoding, read_base_points, read_log, read_model, read_policy, write_json, write_pg, write_policy,
+    write_pomdp,
+};
+use smoother_entropy::{
+    Budget, Error, Graph, Method, Model, Objective, Policy, Result, Runs, Settings, evaluate, simulate, solve,
+};
 
+use self::damage::{damaged, edit_bytes, encoded};
 use crate::inference::tables;
-use crate::json::extensions::{ALLOWED, BLOCKS, INFORMED, RULES};
+use crate::json::extensions::{ALLOWED, BATTERY, BLOCKS, INFORMED, MIXED_RULES, RULES};
+use crate::json::records::{BASE_POINTS, LOG, LOG_OF_PARTS};
+use crate::json::{GRID, MODEL, POLICY};
+use crate::random;
 use crate::scoring::limits::MIXED;
-use crate::{json, random};
 
 const POMDP: &str = "discount: 0.9 # é\nvalues: cost\nstates: a b\nactions: go 2nd\nobservations: 2\nstart exclude: a\nT: go identity\n\
     T: 2nd\n0.5 0.5\n1 0\nT: go : b reset\nO: * uniform\nO: go : a : 0 1\nO: go : a : 1 : 0\nR: * : a : * : 1 - 3\nR: go : b 1 2 3 4\n";
 
-const SAMPLES: [&str; 10] =
-    [POMDP, POMDP, json::GRID, json::MODEL, json::POLICY, ALLOWED, INFORMED, BLOCKS, RULES, MIXED];
+/// With no measurements, and in other dialects.
+const MDP: &str = "STATES: 3\nactions: a b\nstart: 0.5 .25 0.25\nT: a uniform\nT: b : * : 2 : 1\nR: a : 0 : * -1\n";
 
-const PIECES: [&str; 29] = [
-    ":",
-    "*",
-    "#",
-    "\n",
-    "\"",
-    ",",
-    "[",
-    "]",
-    "{",
-    "}",
-    "-",
-    "0",
-    "1",
-    "null",
-    "1e308",
-    "1e-320",
-    "1e19",
-    "18446744073709551616",
-    "é",
-    "\u{FEFF}",
-    " uniform ",
-    "start ",
-    "T:",
-    "R:",
-    "\"infinite\"",
-    "true",
-    "false",
-    ".0",
-    "\\",
-];
+const MODELS: [&str; 5] = [GRID, MODEL, ALLOWED, INFORMED, BATTERY];
+/// Each with the model that it is for.
+const POLICIES: [(&str, &str); 5] =
+    [(POLICY, MODEL), (RULES, INFORMED), (BLOCKS, ALLOWED), (MIXED, MODEL), (MIXED_RULES, INFORMED)];
 
 fn cases() -> u64 {
-    std::env::var("FUZZ_CASES").map_or(30_000, |cases| cases.parse().unwrap())
+    std::env::var("FUZZ_CASES").map_or(8_000, |cases| cases.parse().unwrap())
 }
 
-fn mutate(rng: &mut random::Rng, bytes: &mut Vec<u8>) {
-    let start = rng.random_range(0..=bytes.len());
-    let end = (start + rng.random_range(0..12)).min(bytes.len());
-    match rng.random_range(0..12) {
-        0 => bytes.truncate(start),
-        1 => drop(bytes.splice(start..end, [rng.random()])),
-        2 | 3 => drop(bytes.drain(start..end)),
-        4 | 5 => {
-            let (copy, at) = (bytes[start..end].to_vec(), rng.random_range(0..=bytes.len()));
-            bytes.splice(at..at, copy);
-        }
-        6..9 => drop(bytes.splice(start..start, PIECES.choose(rng).unwrap().bytes())),
-        // Changing one number keeps the syntax, and so reaches the checks behind it.
-        _ => {
-            let Some(digit) = (start..bytes.len()).find(|&at| bytes[at].is_ascii_digit()) else { return };
-            bytes.splice(digit..=digit, PIECES[11..18].choose(rng).unwrap().bytes());
+fn model(text: &str) -> Model {
+    read_model("f", text.as_bytes()).unwrap().world.model().clone()
+}
+
+/// Gives `check` damaged copies of each of `samples`, after its position and the case's number. Each sample must get past
+/// its reader often enough for what lies behind to be tested, and each refusal must have a place.
+fn fuzz(samples: &[&str], check: impl Fn(usize, u64, &[u8]) -> Result<()>) {
+    let donors: Vec<Value> = samples.iter().filter_map(|text| serde_json::from_str(text).ok()).collect();
+    let mut accepted = vec![0; samples.len()];
+    for case in 0..cases() {
+        let sample = case as usize % samples.len();
+        let bytes = damaged(&mut random::rng(case), samples[sample], &donors);
+        match catch_unwind(AssertUnwindSafe(|| check(sample, case, &bytes))) {
+            Ok(Ok(())) => accepted[sample] += 1,
+            Ok(Err(Error::File(_))) => {}
+            outcome => panic!("{outcome:?} in case {case}: {}", String::from_utf8_lossy(&bytes)),
         }
     }
+    println!("of {} cases, each sample had these accepted: {accepted:?}", cases());
+    assert!(accepted.iter().all(|&count| count > cases() / 50 / samples.len() as u64), "{accepted:?}");
+}
+
+fn check_model(_: usize, case: u64, bytes: &[u8]) -> Result<()> {
+    let world = read_model("f", bytes)?.world;
+    let model = world.model();
+    if model.non_zeros() >= 1_000 || model.horizon() > 10 || model.measurements().count() >= 100 {
+        return Ok(());
+    }
+    assert!(read_model("f", write_json(&world).as_bytes()).unwrap().world == world);
+    read_model("f", write_pomdp(model).text.as_bytes()).unwrap();
+    if model.check_allowed().is_ok() {
+        let objective = Objective::smoother([1.0, -1.0, 0.0][case as usize % 3]);
+        let solution = solve(model, objective, Budget::passes(2)).unwrap();
+        let score = evaluate(model, &solution.policy, objective, Runs::new(4)).unwrap();
+        assert!((solution.upper_bound + score.objective.mean + score.map_error.mean).is_finite());
+    }
+    Ok(())
 }
 
 #[test]
-fn damaged_files_give_a_usable_model_or_a_located_error() {
-    let cases = cases();
-    let owners = [json::MODEL, ALLOWED, INFORMED].map(|text| read_model("f", text.as_bytes()).unwrap().world);
-    let mut accepted = 0;
-    for case in 0..cases {
-        let rng = &mut random::rng(case);
-        let mut bytes = SAMPLES[case as usize % SAMPLES.len()].as_bytes().to_vec();
-        (0..rng.random_range(1..4)).for_each(|_| mutate(rng, &mut bytes));
-        let shown = || format!("case {case}: {}", String::from_utf8_lossy(&bytes));
-        match read_policy("f", &bytes) {
-            // A damaged policy may be refused at any later point, but must not panic there.
-            Ok(saved) => owners.iter().for_each(|world| {
-                _ = saved.for_model(world.model()).and_then(|policy| simulate(world.model(), &policy, case));
-            }),
-            Err(fault) => assert!(matches!(fault, Error::File(_)), "{}", shown()),
+fn damaged_pomdp_files_give_a_usable_model_or_a_located_error() {
+    fuzz(&[POMDP, MDP], check_model);
+}
+
+#[test]
+fn damaged_json_models_give_a_usable_model_or_a_located_error() {
+    fuzz(&MODELS, check_model);
+}
+
+#[test]
+fn damaged_policies_are_followed_or_refused() {
+    let models = POLICIES.map(|(_, text)| model(text));
+    fuzz(&POLICIES.map(|(text, _)| text), |sample, case, bytes| {
+        let (model, objective) = (&models[sample], Objective::smoother(1.0));
+        let Ok(policy) = read_policy("f", bytes)?.for_model(model) else { return Ok(()) };
+        let written = write_policy(&policy, model, objective);
+        assert_eq!(read_policy("f", written.as_bytes()).unwrap().for_model(model).unwrap(), policy);
+        // One that fits may still take a forbidden control, and is then refused.
+        _ = simulate(model, &policy, case);
+        if let Ok(score) = evaluate(model, &policy, objective, Runs::new(4)) {
+            assert!((score.objective.mean + score.map_error.mean).is_finite());
         }
-        let world = match read_model("f", &bytes) {
-            Ok(loaded) => loaded.world,
-            Err(Error::File(_)) => continue,
-            Err(other) => panic!("{other} has no place; {}", shown()),
-        };
-        accepted += 1;
-        if world.model().non_zeros() < 1_000
-            && world.model().horizon() <= 10
-            && world.model().measurements().count() < 100
-        {
-            assert!(read_model("f", write_json(&world).as_bytes()).unwrap().world == world, "{}", shown());
-            assert!(read_model("f", write_pomdp(world.model()).text.as_bytes()).is_ok(), "{}", shown());
-            if world.model().check_allowed().is_err() {
-                continue;
-            }
-            let objective = Objective::smoother(if case % 2 == 0 { 1.0 } else { -1.0 });
-            let solution = solve(world.model(), objective, Budget::passes(2)).unwrap();
-            let score = evaluate(world.model(), &solution.policy, objective, Runs::new(4)).unwrap();
-            assert!((solution.upper_bound + score.objective.mean + score.map_error.mean).is_finite(), "{}", shown());
+        if case % 7 == 0 {
+            _ = (Graph::with_run(model, &policy, 9, case), write_pg(model, &policy));
         }
-    }
-    assert!(accepted > cases / 50, "only {accepted} were accepted, so little was tested past the syntax");
+        Ok(())
+    });
 }
 
 #[test]
 fn damaged_logs_give_distributions_or_a_located_error() {
     let readings =
         "Day 1\r\nStep;Measurement;Control\r\n0;quiet;wander\r\n1;-1,5;rest\r\n2;\"noisy\";wander\r\n3;nothing;\r\n";
-    let both = read_model("f", json::MODEL.as_bytes()).unwrap().world.model().clone();
     let spaced = tables::LOG.replace(",,", ",NA,").replace(',', " ");
-    let samples = [(tables::LOG, tables::model()), (&spaced, tables::model()), (readings, both)];
-    let mut accepted = 0;
-    for case in 0..cases() / 2 {
-        let (rng, (text, model)) = (&mut random::rng(case), &samples[case as usize % samples.len()]);
-        let mut bytes = text.as_bytes().to_vec();
-        (0..rng.random_range(1..4)).for_each(|_| mutate(rng, &mut bytes));
-        let shown = || format!("case {case}: {}", String::from_utf8_lossy(&bytes));
-        let runs = match read_log("f", &bytes, model, None) {
-            Ok(log) => log.runs,
-            Err(Error::File(_)) => continue,
-            Err(other) => panic!("{other} has no place; {}", shown()),
-        };
-        accepted += 1;
-        for run in runs {
-            assert!((run.smoother_entropy() + run.log_likelihood()).is_finite(), "{}", shown());
-            assert!((run.smoothed(0).iter().sum::<f64>() - 1.0).abs() < 1e-9, "{}", shown());
-            assert!(case % 10 > 0 || !plot_decoding(&run).contains("NaN"), "{}", shown());
+    let policy = |text: &str| read_policy("f", text.as_bytes()).unwrap().for_model(&model(INFORMED)).ok();
+    let samples: [(&str, Model, Option<Policy>); 7] = [
+        (tables::LOG, tables::model(), None),
+        (&spaced, tables::model(), None),
+        (readings, model(MODEL), None),
+        (LOG, model(MODEL), None),
+        ("observation\taction\n\tdrain\nlow\tfill\nhigh\tdrain\n0\t\n", model(ALLOWED), None),
+        ("measurement\nnothing\nseen-at-r0c1\nNA\n1\n", model(INFORMED), policy(RULES)),
+        (LOG_OF_PARTS, model(INFORMED), policy(MIXED_RULES)),
+    ];
+    fuzz(&samples.each_ref().map(|sample| sample.0), |sample, case, bytes| {
+        let (_, model, policy) = &samples[sample];
+        for run in read_log("f", bytes, model, policy.as_ref())?.runs {
+            assert!((run.smoother_entropy() + run.log_likelihood()).is_finite());
+            assert!((run.smoothed(0).iter().sum::<f64>() - 1.0).abs() < 1e-9);
+            assert_eq!(Table::of_decoding(&run, 0..run.path().len()).rows.len(), run.measurements().len());
+            assert!(case % 10 > 0 || !plot_decoding(&run).contains("NaN"));
+        }
+        Ok(())
+    });
+}
+
+#[test]
+fn damaged_base_points_are_used_or_refused() {
+    let model = model(MODEL);
+    fuzz(&[BASE_POINTS], |_, _, bytes| {
+        let mut settings = Settings::from(Method::Pruning);
+        settings.base_points = Some(read_base_points("f", bytes)?);
+        let solved = solve(&model, Objective::smoother(1.0), settings);
+        assert!(solved.map_or(true, |solution| solution.upper_bound.is_finite()));
+        Ok(())
+    });
+}
+
+#[test]
+fn a_file_reads_the_same_in_every_encoding_and_damage_to_that_is_survived() {
+    let (house, pet) = (tables::model(), model(MODEL));
+    let read = |sample: usize, bytes: &[u8]| -> Result<String> {
+        Ok(match sample {
+            0 => serde_json::to_string(&read_log("f", bytes, &house, None)?.runs).unwrap(),
+            1 => format!("{:?}", read_policy("f", bytes)?.for_model(&pet)?),
+            _ => write_json(&read_model("f", bytes)?.world),
+        })
+    };
+    let samples = [tables::LOG, MIXED, POMDP, ALLOWED];
+    let plain = [0, 1, 2, 3].map(|sample| read(sample, samples[sample].as_bytes()).unwrap());
+    // Packing is slow in a build for testing.
+    for case in 0..cases() / 8 {
+        let (rng, sample) = (&mut random::rng(case), case as usize % samples.len());
+        let mut bytes = encoded(rng, samples[sample]);
+        assert_eq!(read(sample, &bytes).unwrap(), plain[sample], "case {case}");
+        for _ in 0..rng.random_range(1..8) {
+            edit_bytes(rng, &mut bytes);
+            assert!(catch_unwind(AssertUnwindSafe(|| read(sample, &bytes))).is_ok(), "case {case}: {bytes:?}");
         }
     }
-    assert!(accepted > cases() / 50, "only {accepted} were accepted, so little was tested past the syntax");
 }

@@ -2,6 +2,7 @@
 
 mod dialects;
 pub mod extensions;
+pub mod records;
 
 use smoother_entropy::format::{read_model, read_policy, write_json, write_policy};
 use smoother_entropy::{Budget, Grid, GridSensor, Objective, Preset, Sensor, World, solve};

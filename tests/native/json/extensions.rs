@@ -12,6 +12,8 @@ use crate::{assert_close, assert_refused};
 
 pub const ALLOWED: &str = include_str!("../../stored/model-v1-allowed.json");
 pub const INFORMED: &str = include_str!("../../stored/grid-v1-informed.json");
+pub const BATTERY: &str = include_str!("../../stored/model-v1-informed.json");
+pub const MIXED_RULES: &str = include_str!("../../stored/policy-v3-informed.json");
 pub const BLOCKS: &str = include_str!("../../stored/policy-v2.json");
 pub const RULES: &str = include_str!("../../stored/policy-v1-informed.json");
 
@@ -39,8 +41,19 @@ fn a_stored_informed_grid_and_its_rules_open_whole() {
 }
 
 #[test]
+fn a_stored_informed_model_opens_whole() {
+    let world = read(BATTERY).unwrap();
+    let model = world.model();
+    assert!(model.is_informed() && model.horizon() == 3 && !model.is_allowed(0, 1) && model.is_allowed(1, 1));
+    assert_eq!(
+        [model.prior()[0], entry(model.transitions(1), 1, 0), entry(&table(model.sensor(1)), 0, 1)],
+        [1.0, 0.5, 1.0]
+    );
+}
+
+#[test]
 fn they_are_written_as_they_were_read() {
-    for (model, policy) in [(ALLOWED, BLOCKS), (INFORMED, RULES)] {
+    for (model, policy) in [(ALLOWED, BLOCKS), (INFORMED, RULES), (INFORMED, MIXED_RULES)] {
         let (world, saved) = (read(model).unwrap(), read_policy("p", policy.as_bytes()).unwrap());
         assert_eq!(read(&write_json(&world)).unwrap(), world);
         let written = write_policy(&saved.for_model(world.model()).unwrap(), world.model(), saved.objective().unwrap());
