@@ -3,7 +3,6 @@
 //! An `async` block is used as a generator: it reads as plain nested loops, and the compiler writes the state machine
 //! that lets it stop in the middle. Nothing here waits for anything, so there is no runtime.
 
-use std::future::poll_fn;
 use std::pin::Pin;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::task::{Context, Poll, Waker};
@@ -59,12 +58,11 @@ impl<T> Task<T> {
 
 impl<T> Pace<T> {
     /// Counts `work`, and ends the slice if it is used up.
-    pub async fn spend(&self, work: usize) {
-        let used = self.shared().work.saturating_add(work);
-        self.shared().work = used;
-        if used >= SLICE {
-            self.pause().await;
-        }
+    #[inline(never)]
+    pub fn spend(&self, work: usize) -> Pause {
+        let mut shared = self.shared();
+        shared.work = shared.work.saturating_add(work);
+        if shared.work >= SLICE { shared.pause() } else { Pause { is_due: false } }
     }
 
     /// The work done so far.
@@ -74,9 +72,11 @@ impl<T> Pace<T> {
     }
 
     /// Hands over a result and ends the slice.
-    pub async fn publish(&self, result: T) {
-        self.shared().result = Some(result);
-        self.pause().await;
+    #[inline(never)]
+    pub fn publish(&self, result: T) -> Pause {
+        let mut shared = self.shared();
+        shared.result = Some(result);
+        shared.pause()
     }
 
     /// Hands over the last result. The body then returns, so the caller learns of both at once.
@@ -85,14 +85,28 @@ impl<T> Pace<T> {
         Ok(())
     }
 
-    async fn pause(&self) {
-        let used = std::mem::take(&mut self.shared().work);
-        self.shared().total += used as u64;
-        let mut paused = false;
-        poll_fn(|_| if std::mem::replace(&mut paused, true) { Poll::Ready(()) } else { Poll::Pending }).await;
-    }
-
     fn shared(&self) -> MutexGuard<'_, Shared<T>> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl<T> Shared<T> {
+    fn pause(&mut self) -> Pause {
+        self.total += std::mem::take(&mut self.work) as u64;
+        Pause { is_due: true }
+    }
+}
+
+/// Awaiting it ends the slice, if that is due. An `async fn` would copy its state machine into every caller.
+#[must_use]
+pub struct Pause {
+    is_due: bool,
+}
+
+impl Future for Pause {
+    type Output = ();
+
+    fn poll(mut self: Pin<&mut Self>, _: &mut Context) -> Poll<()> {
+        if std::mem::take(&mut self.is_due) { Poll::Pending } else { Poll::Ready(()) }
     }
 }
