@@ -3,8 +3,7 @@
 use std::collections::HashMap;
 use std::sync::{Arc, OnceLock};
 
-use super::rack::{MASS_SCALE, Rack, Seated};
-use super::rows::larger;
+use super::rack::{Rack, Seated, narrow};
 use crate::base::kernel::Lowest;
 use crate::base::order::Order;
 use crate::base::real::{LANES, Lanes};
@@ -14,6 +13,8 @@ use crate::policy::{Policy, Shelf, Step};
 
 /// So few beliefs do not repay a pass of the kernel.
 const FEW: usize = 2;
+/// With no horizon, the last few runs meet one shelf for many steps. So many vectors repay laying it out for them.
+const MANY: usize = 64;
 /// The seats are forgotten once they hold this many positions.
 const MOST_POSITIONS: usize = 1 << 22;
 
@@ -50,8 +51,19 @@ type Seats = Arc<[(usize, Support)]>;
 struct Query {
     history: usize,
     shelf: usize,
-    positions: Support,
+    /// Those of its states on the shelf, unless the shelf has every state.
+    seat: Option<Support>,
     is_contested: bool,
+}
+
+/// A support, and the masses on it.
+type Belief<'a> = (&'a Support, &'a [f64]);
+
+impl Query {
+    #[inline(always)]
+    fn positions<'a>(&'a self, beliefs: &[Belief<'a>]) -> &'a [u32] {
+        self.seat.as_ref().unwrap_or(beliefs[self.history].0)
+    }
 }
 
 /// Working space.
@@ -72,28 +84,34 @@ pub(super) struct Chooser {
 
 impl Chooser {
     #[inline(always)]
-    pub fn choose(&mut self, model: &Model, racks: &Racks, step: usize, beliefs: &[(&Support, &[f64])]) {
+    pub fn choose(&mut self, model: &Model, racks: &Racks, step: usize, beliefs: &[Belief]) {
         let number = step.min(racks.racks.len() - 1);
         let (step, masses) = (racks.policy.step(number), |history: usize| beliefs[history].1);
         self.ask((number, step), beliefs);
         let control = |pick: Pick| step.shelves()[pick.shelf].rule.controls[pick.index];
         for queries in self.queries.chunk_by(|a, b| a.shelf == b.shelf).flat_map(|same| same.chunks(LANES)) {
             let (at, shelf) = (queries[0].shelf, &step.shelves()[queries[0].shelf]);
+            let (is_block, has_columns) = (queries.len() > FEW, model.is_endless() && shelf.rule.len() >= MANY);
             // Each of the informed agent's vectors has a rule of its own, so any near tie would have to be checked.
-            let is_quick = queries.len() > FEW && shelf.odds.is_empty() && shelf.rule.len() > 1;
-            let rack = is_quick.then(|| racks.racks[number][at].get_or_init(|| Rack::new(&shelf.rule)));
-            if let Some(rack) = rack {
-                self.block.fill(shelf.states.len(), queries, masses);
+            let is_quick = (is_block || has_columns) && shelf.odds.is_empty() && shelf.rule.len() > 1;
+            let rack = is_quick.then(|| racks.racks[number][at].get_or_init(|| Rack::new(&shelf.rule, has_columns)));
+            if let Some(rack) = rack.filter(|_| is_block) {
+                self.block.fill(shelf.states.len(), queries, beliefs);
                 rack.search(&self.block.positions, &self.block.masses, &mut self.block.found);
                 self.work += (shelf.rule.len() + 64) * self.block.positions.len() / 2;
             }
             for (lane, query) in queries.iter().enumerate() {
-                let belief = Seated { rule: &shelf.rule, positions: &query.positions, masses: masses(query.history) };
+                let belief =
+                    Seated { rule: &shelf.rule, positions: query.positions(beliefs), masses: masses(query.history) };
+                if let Some(rack) = rack.filter(|_| !is_block) {
+                    rack.search_alone(&belief, &mut self.block.found);
+                    self.work += (shelf.rule.len() / LANES + 16) * belief.positions.len();
+                }
                 let (index, error, checked) = match rack {
                     Some(rack) => rack.settle(&self.block.found, lane, &belief),
                     None => (belief.lowest(0..shelf.rule.len()).0, 0.0, shelf.rule.len()),
                 };
-                self.work += checked * (query.positions.len() / 4 + 4);
+                self.work += checked * (belief.positions.len() / 4 + 4);
                 let best = &mut self.picks[query.history];
                 if !query.is_contested {
                     *best = Pick { shelf: at, index, ..NO_PICK };
@@ -119,13 +137,13 @@ impl Chooser {
     }
 
     /// Lists the queries, shelf by shelf. A belief that no shelf holds is left to the policy itself.
-    fn ask(&mut self, (number, step): (usize, &Step), beliefs: &[(&Support, &[f64])]) {
+    fn ask(&mut self, (number, step): (usize, &Step), beliefs: &[Belief]) {
         self.picks.clear();
         self.picks.resize(beliefs.len(), NO_PICK);
         self.queries.clear();
         for (history, &(support, _)) in beliefs.iter().enumerate() {
             if step.whole().is_some() {
-                self.queries.push(Query { history, shelf: 0, positions: support.clone(), is_contested: false });
+                self.queries.push(Query { history, shelf: 0, seat: None, is_contested: false });
                 continue;
             }
             if self.positions > MOST_POSITIONS {
@@ -138,7 +156,7 @@ impl Chooser {
                 (support.clone(), seats)
             });
             let is_contested = seats.len() > 1;
-            let query = |(shelf, positions): (usize, Support)| Query { history, shelf, positions, is_contested };
+            let query = |(shelf, seat): (usize, Support)| Query { history, shelf, seat: Some(seat), is_contested };
             self.queries.extend(seats.iter().cloned().map(query));
             self.doubts.extend(seats.is_empty().then_some(history));
         }
@@ -164,12 +182,11 @@ struct Block {
 
 impl Block {
     #[inline(always)]
-    fn fill<'a>(&mut self, states: usize, queries: &[Query], masses: impl Fn(usize) -> &'a [f64]) {
-        let narrow = |mass: f64| larger(mass * MASS_SCALE, f32::MIN_POSITIVE.into()) as f32;
-        let first = &queries[0].positions;
+    fn fill(&mut self, states: usize, queries: &[Query], beliefs: &[Belief]) {
+        let (first, masses) = (queries[0].positions(beliefs), |history: usize| beliefs[history].1);
         self.positions.clear();
         self.masses.clear();
-        if queries.iter().all(|query| Arc::ptr_eq(&query.positions, first) || query.positions == *first) {
+        if queries.iter().map(|query| query.positions(beliefs)).all(|own| std::ptr::eq(own, first) || own == first) {
             self.positions.extend_from_slice(first);
             // Spare lanes repeat the last belief.
             let rows: [&[f64]; LANES] =
@@ -185,7 +202,7 @@ impl Block {
             return;
         }
         self.places.resize(self.places.len().max(states), u32::MAX);
-        for &position in queries.iter().flat_map(|query| query.positions.iter()) {
+        for &position in queries.iter().flat_map(|query| query.positions(beliefs)) {
             if std::mem::replace(&mut self.places[position as usize], 0) == u32::MAX {
                 self.positions.push(position);
             }
@@ -194,7 +211,7 @@ impl Block {
         (0..).zip(&self.positions).for_each(|(place, &position)| self.places[position as usize] = place);
         self.masses.resize(self.positions.len(), Lanes::ZERO);
         for (lane, query) in queries.iter().enumerate() {
-            for (&position, &mass) in query.positions.iter().zip(masses(query.history)) {
+            for (&position, &mass) in query.positions(beliefs).iter().zip(masses(query.history)) {
                 self.masses[self.places[position as usize] as usize].as_mut_array()[lane] = narrow(mass);
             }
         }

@@ -3,13 +3,13 @@
 //! The links of most models lie along a few diagonals of their matrix. Those are kept as strips, which move a whole stretch
 //! of a belief at once with no look-ups.
 
-use super::rows::larger;
+use super::rows::{larger, update};
 use crate::base::buckets::Buckets;
 use crate::inference::{Action, Passage};
 use crate::model::{Matrix, Model, entropy};
 
 /// A strip has at least this many links, and at most this far from one to the next.
-const SHORTEST: usize = 24;
+const SHORTEST: usize = 8;
 const WIDEST_GAP: u32 = 4;
 
 pub(super) struct Route {
@@ -103,12 +103,9 @@ impl Route {
             row.resize(self.passage.links.rows(), 0.0);
         }
         for Strip { source, arrival, probabilities } in &self.strips {
-            for ((sum, mass), p) in arrived[*arrival..].iter_mut().zip(&masses[*source..]).zip(probabilities) {
-                *sum += mass * p;
-            }
-            for ((top, path), p) in best[*arrival..].iter_mut().zip(&paths[*source..]).zip(probabilities) {
-                *top = larger(*top, path * p);
-            }
+            let ends = *arrival..arrival + probabilities.len();
+            update(&mut arrived[ends.clone()], &masses[*source..], probabilities, |sum, mass, p| sum + mass * p);
+            update(&mut best[ends], &paths[*source..], probabilities, |top, path, p| larger(top, path * p));
         }
         let (arrived, paths) = (&mut arrived[..], &paths[..masses.len()]);
         let best = &mut best[..arrived.len()];
@@ -125,9 +122,8 @@ impl Route {
         expected.clear();
         expected.resize(self.passage.from.len(), 0.0);
         for Strip { source, arrival, probabilities } in &self.strips {
-            for ((sum, value), p) in expected[*source..].iter_mut().zip(&values[*arrival..]).zip(probabilities) {
-                *sum += value * p;
-            }
+            let sums = &mut expected[*source..][..probabilities.len()];
+            update(sums, &values[*arrival..], probabilities, |sum, value, p| sum + value * p);
         }
         for link in &self.loose {
             expected[link.source as usize] += values[link.arrival as usize] * link.probability;

@@ -1,9 +1,7 @@
-//! Sums along rows of `f64`, written so that the compiler makes SIMD of them.
+//! Work along rows of `f64`, written so that the compiler makes SIMD of them.
 //!
 //! They are always inlined, to take on the instruction set that their caller was dispatched to. The order of the
 //! additions is fixed, so every platform gets the same bits.
-
-use crate::base::real::dot;
 
 /// Running sums that are kept side by side.
 const WIDTH: usize = 8;
@@ -28,11 +26,35 @@ fn sum(left: &[f64], right: &[f64], term: impl Fn(f64, f64) -> f64) -> f64 {
     total
 }
 
+/// Sets each entry of `row` to `term(entry, left, right)`. The other two rows are at least as long.
+#[inline(always)]
+pub fn update(row: &mut [f64], left: &[f64], right: &[f64], term: impl Fn(f64, f64, f64) -> f64) {
+    let ((lefts, left), (rights, right)) = (left[..row.len()].as_chunks::<4>(), right[..row.len()].as_chunks::<4>());
+    let (chunks, rest) = row.as_chunks_mut::<4>();
+    for ((own, &a), &b) in chunks.iter_mut().zip(lefts).zip(rights) {
+        *own = [term(own[0], a[0], b[0]), term(own[1], a[1], b[1]), term(own[2], a[2], b[2]), term(own[3], a[3], b[3])];
+    }
+    for ((own, &a), &b) in rest.iter_mut().zip(left).zip(right) {
+        *own = term(*own, a, b);
+    }
+}
+
+/// Twice as wide as [`crate::base::real::dot`], and so up to twice as quick on a long row.
+#[inline(always)]
+pub fn wide_dot(left: &[f64], right: &[f64]) -> f64 {
+    sum(
+        left,
+        right,
+        #[inline(always)]
+        |a, b| a * b,
+    )
+}
+
 /// The inner product of `values` with the entries of `row` at `positions`, which rise.
 #[inline(always)]
 pub fn dot_at(row: &[f64], positions: &[u32], values: &[f64]) -> f64 {
     match stretch(row, positions) {
-        Some(row) => dot(row, values),
+        Some(row) => wide_dot(row, values),
         None => positions.iter().zip(values).fold(0.0, |sum, (&position, value)| sum + row[position as usize] * value),
     }
 }

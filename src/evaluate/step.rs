@@ -6,11 +6,10 @@ use rand::RngExt;
 
 use super::layer::{History, Layer, Share};
 use super::route::Route;
-use super::rows::{divergence, dot_at, entropy, larger, stretch};
+use super::rows::{divergence, dot_at, entropy, larger, stretch, update, wide_dot};
 use super::totals::Totals;
 use super::trail::Trail;
 use crate::base::random::{Generator, normal, pick};
-use crate::base::real::dot;
 use crate::error::{Error, Result};
 use crate::inference::{Action, Atlas, Passage, Sensing};
 use crate::model::Model;
@@ -94,16 +93,16 @@ impl Stepper {
         let lay_out = |passage| Route::new(model, step, action, passage, sensing == Sensing::Tables);
         let route = self.atlas.passage((step, version), &history.support, action, charted, lay_out)?;
 
-        let (weight, motion) = (sink.weight(share), dot(masses, &route.motion));
+        let (weight, motion) = (sink.weight(share), wide_dot(masses, &route.motion));
         if !route.costs.is_empty() {
-            sink.totals.stage_costs += weight * sink.discount * dot(masses, &route.costs);
+            sink.totals.stage_costs += weight * sink.discount * wide_dot(masses, &route.costs);
         }
         sink.totals.causal += weight * motion;
         if sensing == Sensing::Readings {
             return (0..share.runs).try_for_each(|_| self.take_one_run(history, rows, action, motion, sink));
         }
         route.push(rows, self.arrived.each_mut());
-        let spread = if let Some(spread) = &route.spread { dot(masses, spread) } else { motion };
+        let spread = if let Some(spread) = &route.spread { wide_dot(masses, spread) } else { motion };
         let arrived = entropy(&self.arrived[0]);
         sink.totals.backward += weight * larger(history.entropy + spread - arrived, 0.0);
         if self.is_thorough {
@@ -166,10 +165,10 @@ impl Stepper {
         let ([arrived, best], [spare, other_spare]) = (&self.arrived, &mut self.gathered);
         let (arrived, best) = (gather(arrived, &outcome.arrivals, spare), gather(best, &outcome.arrivals, other_spare));
         for (after, before) in [(&mut *masses, arrived), (paths, best)] {
-            for ((after, before), likelihood) in after.iter_mut().zip(before).zip(likelihoods) {
+            update(after, before, likelihoods, |_, before, likelihood| {
                 let mass = before * likelihood * scale;
-                *after = if mass < LEAST_MASS { 0.0 } else { mass };
-            }
+                if mass < LEAST_MASS { 0.0 } else { mass }
+            });
         }
         self.work += 4 * masses.len() + 128;
         let trail = source.filter(|_| self.is_thorough).map(|(history, [masses, _])| {
@@ -210,7 +209,7 @@ impl Stepper {
         route.push(rows, self.arrived.each_mut());
         let likelihoods = &route.passage.outcomes[0].likelihoods;
         let chance =
-            Some(dot(&self.arrived[0], likelihoods)).filter(|chance| chance.is_normal()).ok_or_else(too_sharp)?;
+            Some(wide_dot(&self.arrived[0], likelihoods)).filter(|chance| chance.is_normal()).ok_or_else(too_sharp)?;
         self.condition(Some((history, rows)), (&route, 0), (likelihoods, chance), share, sink);
         self.work += 64 * route.size;
 

@@ -9,30 +9,38 @@ use super::totals::Totals;
 
 #[derive(Default)]
 pub(super) struct Tail {
-    /// The totals halfway through the weighted steps, by when the start of a run has faded.
-    halfway: Totals,
-    /// Over the smoother's runs: their entropies, and their lengths.
-    smoothed: (f64, f64),
+    /// How things stood halfway through the weighted steps, by when the start of a run has faded.
+    halfway: (Totals, Smoothed),
+    latest: Smoothed,
+}
+
+/// The mean sum of the smoother's entropies, over the runs that end at `step`.
+#[derive(Clone, Copy, Default)]
+struct Smoothed {
+    step: usize,
+    entropies: f64,
 }
 
 impl Tail {
-    /// Notes a run of the smoother from `step`, whose marginals had `entropies` in all.
-    pub fn note_smoothed(&mut self, step: usize, weight: f64, entropies: f64) {
-        self.smoothed = (self.smoothed.0 + weight * entropies, self.smoothed.1 + weight * step as f64);
+    /// Notes a run of the smoother from `step`, and what it adds to their mean `entropies`.
+    pub fn note_smoothed(&mut self, step: usize, entropies: f64) {
+        let so_far = if step == self.latest.step { self.latest.entropies } else { 0.0 };
+        self.latest = Smoothed { step, entropies: so_far + entropies };
     }
 
     /// To be told when `totals` hold all the steps before `step`. It corrects them as the tail begins.
     pub fn reach(&mut self, span: &Span, step: usize, totals: &mut Totals) {
         let halfway = span.weighted / 2;
         if step == halfway {
-            self.halfway = *totals;
+            self.halfway = (*totals, self.latest);
         } else if step == span.weighted {
             let missing = span.reach(step) * span.shortfall();
             let measured: f64 = (halfway..step).map(|step| span.reach(step)).sum();
-            for (total, before) in totals.running().into_iter().zip(self.halfway.running()) {
+            for (total, before) in totals.running().into_iter().zip(self.halfway.0.running()) {
                 *total += missing * (*total - *before) / measured;
             }
-            totals.smoothed += missing * self.smoothed.0 / self.smoothed.1.max(f64::MIN_POSITIVE);
+            let (early, late) = (self.halfway.1, self.latest);
+            totals.smoothed += missing * (late.entropies - early.entropies) / (late.step - early.step).max(1) as f64;
         }
     }
 }

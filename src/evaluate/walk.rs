@@ -155,7 +155,7 @@ impl Walk {
             if let Some(trail) = history.trail.as_ref().filter(|_| smoothed > 0.0) {
                 let (entropies, work) = trail.smoothed_entropies(masses);
                 self.totals.smoothed += weight * smoothed * entropies;
-                self.tail.note_smoothed(layer.step, weight, entropies);
+                self.tail.note_smoothed(layer.step, weight * entropies);
                 space.stepper.work += work;
             }
         }

@@ -32,8 +32,8 @@ fn assert_same(found: &Score, expected: &Score) {
     assert_close(found.map_error.mean, expected.map_error.mean, 1e-11);
 }
 
-/// Six states and four measurements, with some probabilities as small as 10⁻¹².
-fn awkward(seed: u64) -> Model {
+/// Six states, with some probabilities as small as 10⁻¹².
+fn awkward(seed: u64, measurements: usize) -> Model {
     let rng = &mut random::rng(seed);
     let mut matrix = |columns: usize| {
         Matrix::dense([(); 6].map(|()| {
@@ -42,14 +42,23 @@ fn awkward(seed: u64) -> Model {
             row
         }))
     };
-    let builder = Model::builder(6, 3, 4).transitions([(); 3].map(|()| matrix(6))).sensors([matrix(4)]);
-    builder.initial_sensor(matrix(4)).terminal_costs(rng.random::<[f64; 6]>().to_vec()).horizon(3).build().unwrap()
+    let builder =
+        Model::builder(6, 3, measurements).transitions([(); 3].map(|()| matrix(6))).sensors([matrix(measurements)]);
+    builder
+        .initial_sensor(matrix(measurements))
+        .terminal_costs(rng.random::<[f64; 6]>().to_vec())
+        .horizon(3)
+        .build()
+        .unwrap()
 }
 
 #[test]
 fn vectors_that_single_precision_cannot_tell_apart_are_still_told_apart() {
-    for seed in 0..30 {
-        let (model, rng) = (awkward(seed), &mut random::rng(seed));
+    for seed in 0..60 {
+        // With no horizon and one measurement there is a lone history, whose vectors are searched in another way.
+        let lone = || awkward(seed, 1).with_discount(0.5).unwrap().with_infinite_horizon().unwrap();
+        let (model, count) = if seed < 30 { (awkward(seed, 4), 12) } else { (lone(), 90) };
+        let rng = &mut random::rng(seed);
         let (unit, ruin) = ([1.0, 1e-50, 1e10][seed as usize % 3], [1e9, 1e20][seed as usize % 2]);
         let mut vector = |index: usize| {
             let entry = |state: usize| match (index, state) {
@@ -61,7 +70,8 @@ fn vectors_that_single_precision_cannot_tell_apart_are_still_told_apart() {
             };
             (index % 3, (0..6).map(entry).map(|entry| unit * entry).collect())
         };
-        let policy = Policy::new((0..3).map(|_| (0..12).map(&mut vector).collect::<Vec<_>>())).unwrap();
+        let policy =
+            Policy::new((0..model.horizon()).map(|_| (0..count).map(&mut vector).collect::<Vec<_>>())).unwrap();
         assert_same(&exact_score(&model, &policy), &plain_score(&model, &policy));
     }
 }
