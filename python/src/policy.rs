@@ -2,7 +2,7 @@
 
 use pyo3::prelude::*;
 use smoother_entropy::format::{self, Table};
-use smoother_entropy::study::{Assessment, Bounds};
+use smoother_entropy::study::{Assessment, Bounds, Report};
 use smoother_entropy::{
     self as library, Episode, Graph, Objective, Progress, Runs, Scorer, Threads, simulate, simulate_from,
 };
@@ -28,9 +28,6 @@ pub fn runs(model: &library::Model, asked: Option<usize>, usual: usize, seed: u6
     (runs.seed, runs.threads) = (seed, threads);
     runs
 }
-
-/// As many as the command scores a solve on.
-pub const USUAL_RUNS: usize = 100_000;
 
 #[pymethods]
 impl Policy {
@@ -88,7 +85,7 @@ impl Policy {
     ) -> PyResult<String> {
         let Self { policy, model, objective, bounds } = self.clone();
         to_json(&watched(py, threads, Some(show), move |watch, threads| {
-            let mut scorer = Scorer::new(&model, &policy, objective, runs(&model, count, USUAL_RUNS, seed, threads))?;
+            let mut scorer = Scorer::new(&model, &policy, objective, runs(&model, count, Report::RUNS, seed, threads))?;
             loop {
                 match scorer.step()? {
                     Some(score) => return Ok(Assessment::new(&model, &score, bounds)),

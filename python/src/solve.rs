@@ -1,24 +1,20 @@
 //! Solves, sweeps and comparisons, for Python.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use pyo3::prelude::*;
 use serde_json::json;
 use smoother_entropy::format::Table;
-use smoother_entropy::study::{self, Bounds, Contender, CostLimit, Finding, Report, SWEEP_BETAS, SolverOptions, Study};
+use smoother_entropy::study::{
+    self, Bounds, Contender, CostLimit, Effort, Finding, Report, SWEEP_BETAS, SolverOptions, Study,
+};
 use smoother_entropy::{self as library, Error, Objective, Progress, Result, Settings, Solution, Solver, Threads};
 
 use crate::convert::{OrRaise, from_json, table_to_json};
 use crate::model::Model;
-use crate::policy::{Policy, USUAL_RUNS, runs};
+use crate::policy::{Policy, runs};
 use crate::work::{Watch, watched};
-
-/// The limits that the command sets when its user sets none.
-const SOLVE_SECONDS: f64 = 3.0;
-const PROOF_SECONDS: f64 = 60.0;
-const COMPARE_PASSES: usize = 21;
-const COMPARE_RUNS: usize = 50_000;
 
 /// A study's table, its policies and its warnings.
 type Findings = (String, Vec<Policy>, Vec<String>);
@@ -30,7 +26,7 @@ type Drive<'a> = &'a (dyn Fn(&mut Solver) -> Result<Solution> + Sync);
 pub struct Plan {
     options: SolverOptions,
     settings: Settings,
-    time: Option<f64>,
+    time: Option<Duration>,
     threads: usize,
     runs: Option<usize>,
 }
@@ -40,13 +36,14 @@ impl Plan {
     #[new]
     fn new(options: &str, time: Option<f64>, threads: usize, runs: Option<usize>) -> PyResult<Self> {
         let options: SolverOptions = from_json(options)?;
+        let time = time.map(|seconds| Duration::try_from_secs_f64(seconds.max(0.0)).unwrap_or(Duration::MAX));
         Ok(Self { settings: options.settings().or_raise()?, options, time, threads, runs })
     }
 
     /// The policy, the rest of the solution as JSON, and warnings.
     fn solve(&self, model: &Model, report: bool, show: &Bound<'_, PyAny>) -> PyResult<(Policy, String, Vec<String>)> {
         let (limit, asked) = (self.options.limit().or_raise()?, self.options.objective(&model.world).or_raise()?);
-        let (plan, model) = (self.limited(limit.map(|_| Study::SWEEP_PASSES)), model.world.model().clone());
+        let (plan, model) = (self.limited(limit.map_or(Effort::SOLVE, |_| Effort::SWEEP)), model.world.model().clone());
         watched(show.py(), self.threads, Some(show), move |watch, threads| {
             let (plan, started) = (plan.on(threads), Instant::now());
             let (objective, solution, outcome) = match limit {
@@ -57,7 +54,7 @@ impl Plan {
             };
             let (seconds, bounds) = (started.elapsed().as_secs_f64(), Bounds::of(&solution));
             let report = report.then(|| {
-                let (runs, tell) = (plan.runs(&model, USUAL_RUNS), |done| watch.report(done, Progress::default()));
+                let (runs, tell) = (plan.runs(&model, Report::RUNS), |done| watch.report(done, Progress::default()));
                 let mut report = Report::new(&model, objective, plan.settings.method, solution.clone(), runs, tell)?;
                 (report.seconds, report.limit) = (seconds, outcome.clone());
                 Ok::<_, Error>(report)
@@ -83,7 +80,7 @@ impl Plan {
 
     fn sweep(&self, model: &Model, betas: Option<Vec<f64>>, show: &Bound<'_, PyAny>) -> PyResult<Findings> {
         let (model, betas) = (model.world.model(), betas.unwrap_or_else(|| SWEEP_BETAS.into()));
-        let (plan, solves) = (self.limited(Some(Study::SWEEP_PASSES)), betas.len());
+        let (plan, solves) = (self.limited(Effort::SWEEP), betas.len());
         let findings = plan.study(model, solves, Study::SWEEP_RUNS, show, move |study, model, drive| {
             study.sweep(model, &betas, drive)
         })?;
@@ -91,8 +88,8 @@ impl Plan {
     }
 
     fn compare(&self, model: &Model, show: &Bound<'_, PyAny>) -> PyResult<Findings> {
-        let (model, plan) = (model.world.model(), self.limited(Some(COMPARE_PASSES)));
-        let findings = plan.study(model, Contender::ALL.len(), COMPARE_RUNS, show, |study, model, drive| {
+        let (model, plan) = (model.world.model(), self.limited(Effort::COMPARE));
+        let findings = plan.study(model, Contender::ALL.len(), Study::COMPARE_RUNS, show, |study, model, drive| {
             study.compare(model, drive)
         })?;
         unpacked(model, &study::comparison_table(model, &findings, false), findings)
@@ -100,15 +97,9 @@ impl Plan {
 }
 
 impl Plan {
-    /// With a limit if it had none: `passes` if they are given, and otherwise a time.
-    fn limited(&self, passes: Option<usize>) -> Self {
-        let (mut plan, is_anytime, budget) = (self.clone(), self.settings.method.is_anytime(), self.settings.budget);
-        match passes {
-            _ if self.time.is_some() || (budget.passes.is_some() && is_anytime) => {}
-            _ if budget.gap.is_some() || !is_anytime => plan.time = Some(PROOF_SECONDS),
-            Some(_) => plan.settings.budget.passes = passes,
-            None => plan.time = Some(SOLVE_SECONDS),
-        }
+    fn limited(&self, effort: Effort) -> Self {
+        let mut plan = self.clone();
+        plan.time = effort.limit(&mut plan.settings, self.time);
         plan
     }
 
@@ -128,7 +119,7 @@ impl Plan {
 
     fn within(&self, model: &library::Model, limit: CostLimit, watch: &Watch) -> Result<study::Limited> {
         let mut begun = 0.0;
-        Study::new(self.settings.clone(), self.runs(model, USUAL_RUNS)).within(model, limit, |solver| {
+        Study::new(self.settings.clone(), self.runs(model, Report::RUNS)).within(model, limit, |solver| {
             begun += 1.0;
             let share = |fraction: f64| (begun - 1.0 + fraction) / CostLimit::MOST_SOLVES as f64;
             self.drive(solver, |fraction, _| watch.report(share(fraction), Progress::default()))
@@ -140,7 +131,7 @@ impl Plan {
         let started = Instant::now();
         loop {
             let progress = solver.step()?;
-            let by_time = self.time.map(|time| started.elapsed().as_secs_f64() / time);
+            let by_time = self.time.map(|time| started.elapsed().div_duration_f64(time));
             let by_passes = self.settings.budget.passes.map(|passes| progress.passes as f64 / passes as f64);
             tell(by_time.into_iter().chain(by_passes).fold(0.0, f64::max).min(1.0), progress)?;
             // `run_while` cannot be interrupted in an anytime method's first pass. Here it only tells why there is no policy.

@@ -43,6 +43,9 @@ impl Contender {
 }
 
 impl Study {
+    /// Runs that tell the policies of a comparison apart.
+    pub const COMPARE_RUNS: usize = 50_000;
+
     /// One finding for each of [`Contender::ALL`], in that order.
     pub fn compare(
         &self,

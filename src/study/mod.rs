@@ -13,6 +13,7 @@
 
 mod assessment;
 mod compare;
+mod effort;
 mod limit;
 mod limited;
 mod options;
@@ -23,6 +24,7 @@ mod verdict;
 
 pub use assessment::{Assessment, Leak, Rates};
 pub use compare::Contender;
+pub use effort::Effort;
 #[cfg(bindings)]
 pub(crate) use limit::LimitSearch;
 pub use limit::{Aim, CostLimit};

@@ -39,6 +39,9 @@ pub struct Report {
 }
 
 impl Report {
+    /// The runs that a solve is scored on unless its user says, for a model as small as the paper's.
+    pub const RUNS: usize = 100_000;
+
     /// Scores `solution` on `runs`, and tells `watch` every few milliseconds how much is done, from 0 to 1.
     /// An error from `watch` ends the work.
     pub fn new(

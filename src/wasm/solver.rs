@@ -10,7 +10,7 @@ use super::policy::{Policy, RUNS};
 use crate::evaluate::Runs;
 use crate::objective::Objective;
 use crate::solve::{Settings, Stop};
-use crate::study::{Bounds, LimitSearch, SolverOptions, Study};
+use crate::study::{Bounds, Effort, LimitSearch, SolverOptions, Study};
 
 #[wasm_bindgen(typescript_custom_section)]
 const NAMES: &str = r#"
@@ -127,7 +127,8 @@ impl Solver {
         let (mut settings, inner) = (Settings { warm_start, ..options.settings()? }, model.inner());
         let work = match options.limit()? {
             Some(limit) => {
-                settings.budget.passes = options.passes.or(options.gap.is_none().then_some(Study::SWEEP_PASSES));
+                // Its caller keeps the time.
+                Effort::SWEEP.limit(&mut settings, None);
                 Work::Limit(Box::new(LimitSearch::new(Study::new(settings, Runs::scaled(inner, RUNS)), inner, limit)?))
             }
             None => {
