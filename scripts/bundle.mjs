@@ -13,11 +13,14 @@ import {
   writeFileSync,
 } from "node:fs";
 import { basename, resolve } from "node:path";
+import { reorder, Unknown } from "./reorder.mjs";
+import { bySimilarity } from "./similar.mjs";
 
 /** The oldest that the page supports. docs/page.md and the message in www/main.tsx name them too. */
 const BROWSERS = ["chrome111", "firefox115", "safari16.4"];
 /** Where the bindings are kept for the bundler, the type checker and the benchmark. */
 const BINDINGS = "target/bindings";
+const MODULE = `${BINDINGS}/smoother-entropy_bg.wasm`;
 
 const installed = "node_modules/.package-lock.json";
 if (!existsSync(installed) || statSync(installed).mtimeMs < statSync("package-lock.json").mtimeMs) {
@@ -34,6 +37,13 @@ if (staging) {
     copyFileSync(`${staging}/${file}`, `${BINDINGS}/${file}`);
     rmSync(`${staging}/${file}`);
   }
+  // wasm-bindgen orders the functions by size. With like beside like, the download is a twentieth smaller.
+  try {
+    writeFileSync(MODULE, reorder(readFileSync(MODULE), bySimilarity));
+  } catch (error) {
+    if (!(error instanceof Unknown)) throw error;
+    console.warn(`The WebAssembly keeps its order, because it has ${error.message}`);
+  }
 } else {
   rmSync(outdir, { recursive: true, force: true });
 }
@@ -48,7 +58,7 @@ async function bundle(entryPoints, define) {
     assetNames: "[name]-[hash]",
     alias: {
       "smoother-entropy": resolve(BINDINGS, "smoother-entropy.js"),
-      "smoother-entropy.wasm": resolve(BINDINGS, "smoother-entropy_bg.wasm"),
+      "smoother-entropy.wasm": resolve(MODULE),
     },
     tsconfigRaw: { compilerOptions: { jsx: "react-jsx", jsxImportSource: "preact" } },
     loader: { ".woff2": "file", ".wasm": "file" },

@@ -103,12 +103,12 @@ pub(crate) fn printable(character: char) -> char {
 
 /// "; did you mean `…`?" if one of `known` is near `word`, and otherwise nothing.
 pub(crate) fn suggestion<S: AsRef<str>>(word: &str, known: impl IntoIterator<Item = S>) -> String {
-    let word = word.to_lowercase();
+    let word = word.to_ascii_lowercase();
     let allowed = (word.chars().count() / 3).clamp(1, 3);
     known
         .into_iter()
         .filter(|name| word.len() < 100 && name.as_ref().len().abs_diff(word.len()) <= 2 * allowed)
-        .map(|name| (strsim::osa_distance(&word, &name.as_ref().to_lowercase()), name))
+        .map(|name| (strsim::osa_distance(&word, &name.as_ref().to_ascii_lowercase()), name))
         .filter(|(distance, _)| *distance <= allowed)
         .min_by_key(|(distance, _)| *distance)
         .map_or_else(String::new, |(_, name)| format!("; did you mean {}?", quoted(name.as_ref())))

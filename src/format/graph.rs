@@ -1,7 +1,5 @@
 //! A policy's graph in Graphviz's DOT, and in pomdp-solve's `.pg`.
 
-use std::collections::BTreeSet;
-
 use super::policy::alpha_text;
 use crate::error::{Error, Result, printable};
 use crate::evaluate::{Automaton, Graph, GraphEdge, GraphNode};
@@ -102,7 +100,7 @@ pub fn write_pg(model: &Model, policy: &Policy) -> Result<PolicyGraphFiles> {
     };
     let starts = automaton.starts.iter().map(|&(symbol, node)| format!("{node} after measurement {symbol}"));
     let notes = [
-        (automaton.starts.iter().map(|start| start.1).collect::<BTreeSet<_>>().len() > 1).then(|| {
+        automaton.starts.windows(2).any(|pair| pair[0].1 != pair[1].1).then(|| {
             format!("the first state is measured, so start at node {}", starts.collect::<Vec<_>>().join(", "))
         }),
         model.is_continuous().then(|| "the measurements are the Gaussian sensor's bins".to_owned()),

@@ -10,6 +10,7 @@
 //! ```
 
 mod graph;
+mod gzip;
 mod json;
 mod log;
 mod plot;

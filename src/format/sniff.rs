@@ -1,10 +1,8 @@
 //! Tells what a file is from how it starts, so that one of another kind is called by its name.
 
 use std::borrow::Cow;
-use std::io::Read;
 
-use flate2::bufread::MultiGzDecoder;
-
+use super::gzip;
 use crate::model::limits::Limit;
 
 const ARCHIVES: [(&[u8], &str); 4] =
@@ -15,15 +13,18 @@ pub fn unpack(bytes: &[u8], limit: Limit) -> Result<Cow<'_, [u8]>, String> {
     if let Some((_, kind)) = ARCHIVES.iter().find(|(start, _)| bytes.starts_with(start)) {
         return Err(format!("this is a {kind} archive; unpack it first, as only gzip is read directly"));
     }
-    if !bytes.starts_with(b"\x1F\x8B") {
+    if !bytes.starts_with(gzip::MAGIC) {
         return limit.refusal(bytes.len()).map_or(Ok(bytes.into()), Err);
     }
-    let mut unpacked = Vec::new();
-    match MultiGzDecoder::new(bytes).take(limit.most as u64 + 1).read_to_end(&mut unpacked) {
+    match gzip::unpack(bytes, limit.most) {
         Err(fault) => Err(format!("this gzip file is damaged or cut short: {fault}")),
-        Ok(size) if size > limit.most => Err(format!("it unpacks to too many bytes: the limit is {}", limit.most)),
-        Ok(_) if unpacked.get(257..262) == Some(b"ustar") => Err("this is a tar archive; unpack it first".to_owned()),
-        Ok(_) => Ok(unpacked.into()),
+        Ok(unpacked) if unpacked.len() > limit.most => {
+            Err(format!("it unpacks to too many bytes: the limit is {}", limit.most))
+        }
+        Ok(unpacked) if unpacked.get(257..262) == Some(b"ustar") => {
+            Err("this is a tar archive; unpack it first".to_owned())
+        }
+        Ok(unpacked) => Ok(unpacked.into()),
     }
 }
 

@@ -35,7 +35,8 @@ impl<'a> Source<'a> {
         let warning = source.text.find(|character: char| !character.is_ascii()).filter(|_| is_guess).map(|offset| {
             source.diagnostic(
                 offset,
-                "this is not UTF-8, so it was read as Windows-1252; if names look wrong, save the file as UTF-8",
+                "this is not UTF-8, so it was read as Windows-1252; if names look wrong, save the file as UTF-8"
+                    .to_owned(),
             )
         });
         Ok((source, warning))
@@ -46,11 +47,11 @@ impl<'a> Source<'a> {
     }
 
     pub fn error(&self, offset: usize, message: impl Into<String>) -> Error {
-        Error::File(Box::new(self.diagnostic(offset, message)))
+        Error::File(Box::new(self.diagnostic(offset, message.into())))
     }
 
     /// A message about the text at byte `offset`.
-    pub fn diagnostic(&self, offset: usize, message: impl Into<String>) -> Diagnostic {
+    pub fn diagnostic(&self, offset: usize, message: String) -> Diagnostic {
         let offset = (0..=offset.min(self.text.len())).rfind(|&offset| self.text.is_char_boundary(offset)).unwrap_or(0);
         let (before, after) = self.text.split_at(offset);
         let line = 1 + before.matches(['\n', '\r']).count() - before.matches("\r\n").count();
@@ -64,7 +65,7 @@ impl<'a> Source<'a> {
             after.chars().take(CONTEXT).map(printable).chain(after.chars().nth(CONTEXT).map(|_| '…')).collect();
         let (margin, indent) = (" ".repeat(line.to_string().len()), " ".repeat(left.chars().count()));
         let excerpt = format!(" {line} | {left}{right}\n {margin} | {indent}^");
-        Diagnostic { file: self.file.to_owned(), line, column, message: message.into(), excerpt }
+        Diagnostic { file: self.file.to_owned(), line, column, message, excerpt }
     }
 }
 

@@ -188,6 +188,14 @@ impl Words {
 
 /// What the spellings of one name have in common.
 fn folded(text: &str) -> String {
-    let words = || text.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase();
+    let words = || lowercase(&text.split_whitespace().collect::<Vec<_>>().join(" "));
     number(text).map_or_else(words, |(value, _)| format!("{:e}", value + 0.0))
+}
+
+fn lowercase(text: &str) -> String {
+    // JavaScript already has Unicode's tables, which would add 10 KiB to the download.
+    #[cfg(bindings)]
+    return js_sys::JsString::from(text).to_lower_case().into();
+    #[cfg(not(bindings))]
+    text.to_lowercase()
 }

@@ -147,6 +147,7 @@ impl Solver {
         let search = match method {
             Method::Adaptive => adaptive::task(problem.clone(), None, &settings)?,
             Method::BasePoints => adaptive::task(problem.clone(), Some(tangents()?), &settings)?,
+            _ if cfg!(page) => return Err(Error::Argument(format!("the page is built without the `{method}` method"))),
             Method::Pruning => pruning::task(problem.clone(), tangents()?, budget.memory),
             Method::Tree => tree::task(problem.clone(), budget.memory),
         };

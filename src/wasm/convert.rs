@@ -1,8 +1,9 @@
 //! Values that cross to and from JavaScript, checked on the way in.
 
 use js_sys::{Array, Object, Uint8Array};
-use serde::Serialize;
 use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+use serde_wasm_bindgen::Error as Fault;
 use tsify::{Ts, Tsify};
 use wasm_bindgen::prelude::*;
 
@@ -11,6 +12,10 @@ use crate::format::Vocabulary;
 
 /// A result whose error is thrown as a JavaScript `Error`.
 pub type Js<T> = Result<T, JsError>;
+
+/// A value that serde passes through as it is.
+#[derive(Serialize, Deserialize)]
+pub struct Unread(#[serde(with = "serde_wasm_bindgen::preserve")] pub JsValue);
 
 pub fn to_js<T: Tsify + Serialize>(value: &T) -> Js<Ts<T>>
 where
@@ -25,22 +30,28 @@ where
     T: Tsify<JsType: JsCast> + Serialize + DeserializeOwned + Default,
 {
     let Some(given) = given.map(|given| given.js_value()) else { return Ok(T::default()) };
-    let entries =
-        Object::entries(given.dyn_ref::<Object>().ok_or_else(|| JsError::new("the options must be an object"))?);
-    let known = Object::keys(serde_wasm_bindgen::to_value(&T::default())?.unchecked_ref::<Object>());
-    let known: Vec<String> = known.iter().filter_map(|key| key.as_string()).collect();
-    for entry in entries.iter() {
+    let read = serde_wasm_bindgen::from_value::<T>;
+    check_options(&given, &serde_wasm_bindgen::to_value(&T::default())?, &|one| read(one).err())?;
+    Ok(read(given)?)
+}
+
+fn check_options(given: &JsValue, default: &JsValue, try_to_read: &dyn Fn(JsValue) -> Option<Fault>) -> Js<()> {
+    let given = given.dyn_ref::<Object>().ok_or_else(|| JsError::new("the options must be an object"))?;
+    let known: Vec<String> =
+        Object::keys::<JsValue>(default.unchecked_ref()).iter().filter_map(|key| key.as_string()).collect();
+    for entry in Object::entries(given).iter() {
         let key = Array::from(&entry).get(0).as_string().unwrap_or_default();
         choose("option", &key, &known.iter().map(String::as_str).collect::<Vec<_>>(), |name| name)?;
         // One at a time, so that a fault has a name.
-        serde_wasm_bindgen::from_value::<T>(Object::from_entries(&Array::of1(&entry)).unwrap_or_default().into())
-            .map_err(|fault| JsError::new(&format!("the option `{key}` has the wrong type: {}", plain(&fault))))?;
+        if let Some(fault) = try_to_read(Object::from_entries(&Array::of1(&entry)).unwrap_or_default().into()) {
+            return Err(JsError::new(&format!("the option `{key}` has the wrong type: {}", plain(&fault))));
+        }
     }
-    Ok(serde_wasm_bindgen::from_value(given)?)
+    Ok(())
 }
 
 /// A fault of conversion, without Rust's names for types.
-pub fn plain(fault: &serde_wasm_bindgen::Error) -> String {
+pub fn plain(fault: &Fault) -> String {
     let whole = "a whole number from 0 to 4294967295";
     fault
         .to_string()

@@ -1,5 +1,6 @@
 //! The JavaScript interface: thin classes over the library, with their TypeScript types generated from these.
 
+#[cfg(not(page))]
 mod agent;
 mod convert;
 mod log;
@@ -18,7 +19,7 @@ use wasm_bindgen::prelude::*;
 pub use self::model::Model;
 pub use self::solver::Solver;
 
-use self::convert::{Js, to_js, whole};
+use self::convert::{Js, Unread, to_js, whole};
 use crate::evaluate::Estimate;
 use crate::format::Table;
 use crate::model::Preset;
@@ -79,8 +80,20 @@ pub fn sweep_plan() -> Js<Vec<Ts<SweepStep>>> {
 pub fn to_csv(
     #[wasm_bindgen(unchecked_param_type = "Record<string, string | number | undefined>[]")] records: JsValue,
 ) -> Js<String> {
-    let records: Vec<IndexMap<String, Value>> = serde_wasm_bindgen::from_value(records)?;
-    Ok(Table::of_records(records).to_csv())
+    let records: Vec<IndexMap<String, Unread>> = serde_wasm_bindgen::from_value(records)?;
+    let cells = |record: IndexMap<String, Unread>| record.into_iter().map(|(key, value)| (key, cell(&value.0)));
+    Ok(Table::of_records(records.into_iter().map(cells)).to_csv())
+}
+
+fn cell(value: &JsValue) -> Value {
+    match (value.as_string(), value.as_f64()) {
+        (Some(text), _) => text.into(),
+        (_, Some(number)) if js_sys::Number::is_safe_integer(value) => (number as i64).into(),
+        (_, Some(number)) => number.into(),
+        _ if value.is_null_or_undefined() => Value::Null,
+        _ if value.is_bigint() => i64::try_from(value.clone()).ok().into(),
+        _ => js_sys::JSON::stringify(value).ok().and_then(|text| text.as_string()).into(),
+    }
 }
 
 /// As "mean ± error", with at least `decimals` places, and with more if the error needs them to show a digit.

@@ -4,10 +4,10 @@ use serde::{Deserialize, Serialize};
 use tsify::{Ts, Tsify};
 use wasm_bindgen::prelude::*;
 
+#[cfg(not(page))]
 use super::agent::{Agent, AgentOptions};
 use super::convert::{self, Js, to_js, whole};
 use super::log::{InferOptions, Log};
-use super::model::Model;
 use super::run::{Run, RunOptions, Trace};
 use crate::evaluate::{Episode, Graph, Runs, simulate};
 use crate::format;
@@ -96,13 +96,6 @@ pub struct Scorer {
 
 #[wasm_bindgen]
 impl Policy {
-    /// Reads a saved policy, unless it was solved for another model. `file` is only used in messages.
-    pub fn read(model: &Model, file: &str, text: &str) -> Js<Self> {
-        let saved = format::read_policy(file, text.as_bytes())?;
-        let (model, objective) = (model.inner().clone(), saved.objective().unwrap_or(Objective::smoother(0.0)));
-        Ok(Self { policy: saved.for_model(&model)?, model, objective, bounds: None, limit: None })
-    }
-
     /// Scores it in one go.
     pub fn score(&self, options: Option<Ts<ScoreOptions>>) -> Js<Ts<Assessment>> {
         let mut scorer = self.scorer(options)?;
@@ -137,11 +130,6 @@ impl Policy {
     /// The outline of the run that `simulate` gives for `seed`, which is far quicker to make.
     pub fn trace(&self, seed: f64) -> Js<Ts<Trace>> {
         to_js(&Trace::of(&simulate(&self.model, &self.policy, whole("the seed", seed)? as u64)?))
-    }
-
-    /// An agent that follows it in the caller's own loop.
-    pub fn agent(&self, options: Option<Ts<AgentOptions>>) -> Js<Agent> {
-        Agent::new(&self.model, &self.policy, options)
     }
 
     /// `Model.infer`, for an observer who knows this policy, as the informed agent's must.
@@ -183,6 +171,22 @@ impl Policy {
     #[wasm_bindgen(js_name = toJson)]
     pub fn to_json(&self) -> String {
         format::write_policy(&self.policy, &self.model, self.objective)
+    }
+}
+
+#[cfg(not(page))]
+#[wasm_bindgen]
+impl Policy {
+    /// Reads a saved policy, unless it was solved for another model. `file` is only used in messages.
+    pub fn read(model: &super::Model, file: &str, text: &str) -> Js<Self> {
+        let saved = format::read_policy(file, text.as_bytes())?;
+        let (model, objective) = (model.inner().clone(), saved.objective().unwrap_or(Objective::smoother(0.0)));
+        Ok(Self { policy: saved.for_model(&model)?, model, objective, bounds: None, limit: None })
+    }
+
+    /// An agent that follows it in the caller's own loop.
+    pub fn agent(&self, options: Option<Ts<AgentOptions>>) -> Js<Agent> {
+        Agent::new(&self.model, &self.policy, options)
     }
 }
 

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use tsify::{Ts, Tsify};
 use wasm_bindgen::prelude::*;
 
-use super::convert::{self, Js, options, whole};
+use super::convert::{self, Js, Unread, options, whole};
 use crate::evaluate::Episode;
 use crate::format::{Table, Vocabulary};
 use crate::model::Model;
@@ -25,14 +25,14 @@ pub struct RunOptions {
     samples: Option<f64>,
     /// The true first state, by name or position. The agent and its observer still start from the prior.
     #[tsify(optional, type = "string | number")]
-    start: Option<serde_json::Value>,
+    start: Option<Unread>,
 }
 
 impl RunOptions {
     /// The seed, the number of samples and the first state.
     pub fn read(given: Option<Ts<Self>>, model: &Model) -> Js<(u64, usize, Option<usize>)> {
         let Self { seed, samples, start } = options(given)?;
-        let start = start.map(|start| convert::state(&Vocabulary::new(model), &serde_wasm_bindgen::to_value(&start)?));
+        let start = start.map(|start| convert::state(&Vocabulary::new(model), &start.0));
         Ok((
             convert::seed(seed)?,
             whole("the number of samples", samples.unwrap_or(0.0))?,

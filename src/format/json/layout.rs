@@ -1,9 +1,8 @@
 //! JSON that people can read.
 
-use indexmap::IndexMap;
 use serde::Serialize;
-use serde_json::Value;
-use serde_json::value::RawValue;
+
+use super::syntax::children;
 
 /// JSON with one key to a line, but with each row of numbers, and anything else that is short, on a line of its own.
 pub fn layout(document: &impl Serialize) -> String {
@@ -15,17 +14,6 @@ pub fn layout(document: &impl Serialize) -> String {
 
 fn is_nested(value: &str) -> bool {
     value.starts_with(['[', '{'])
-}
-
-/// The items of a list, or the keys and values of an object.
-fn children(value: &str) -> Vec<(Option<String>, &str)> {
-    if value.starts_with('[') {
-        let items: Vec<&RawValue> = serde_json::from_str(value).unwrap_or_default();
-        items.into_iter().map(|item| (None, item.get())).collect()
-    } else {
-        let items: IndexMap<String, &RawValue> = serde_json::from_str(value).unwrap_or_default();
-        items.into_iter().map(|(key, item)| (Some(key), item.get())).collect()
-    }
 }
 
 fn write(value: &str, line_break: &str, text: &mut String) {
@@ -44,7 +32,7 @@ fn write(value: &str, line_break: &str, text: &mut String) {
             (true, 0) => "",
             (true, _) => " ",
         });
-        text.extend(key.map(|key| format!("{}: ", Value::from(key))));
+        text.extend(key.map(|key| serde_json::to_string(&key).unwrap_or_default() + ": "));
         write(child, &inner, text);
     }
     text.push_str(if is_inline { "" } else { line_break });

@@ -1,7 +1,6 @@
 //! What every JSON format here shares: a version, and errors that point into the file.
 
-use std::collections::HashMap;
-
+use indexmap::IndexMap;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Deserializer};
 use serde_json::value::RawValue;
@@ -62,36 +61,42 @@ pub fn parse_versioned<T: DeserializeOwned>(source: &Source, format: &str, newes
         }
         _ => return parse(source),
     };
-    Err(source.error(locate(source.text(), [key]), message))
+    Err(source.error(locate(source.text(), &[key]), message))
 }
 
 /// Points a fault of the model, which is at `within` in the document, to its place in the file.
 pub fn place(source: &Source, within: &[&str], fault: Error) -> Diagnostic {
     let path = if let Error::Model { path, .. } = &fault { &path[..] } else { &[] };
-    source.diagnostic(
-        locate(source.text(), within.iter().copied().chain(path.iter().map(String::as_str))),
-        fault.to_string(),
-    )
+    let path: Vec<&str> = within.iter().copied().chain(path.iter().map(String::as_str)).collect();
+    source.diagnostic(locate(source.text(), &path), fault.to_string())
 }
 
 /// The byte offset of the value at `path`, or of the nearest one above it that exists.
-fn locate<'a>(text: &str, path: impl IntoIterator<Item = &'a str>) -> usize {
+fn locate(text: &str, path: &[&str]) -> usize {
     let mut value = text.trim_start();
-    for key in path {
+    for &key in path {
         if key == "table" && value.starts_with('[') {
             continue;
         }
-        let child = if value.starts_with('[') {
-            serde_json::from_str::<Vec<&RawValue>>(value)
-                .ok()
-                .and_then(|items| items.get(key.parse::<usize>().ok()?).copied())
-        } else {
-            serde_json::from_str::<HashMap<String, &RawValue>>(value).ok().and_then(|mut items| items.remove(key))
+        let position = key.parse().ok();
+        let is_wanted = |(index, (own, _)): &(usize, (Option<String>, &str))| {
+            own.as_ref().map_or(position == Some(*index), |own| own == key)
         };
-        let Some(child) = child else { break };
-        value = child.get();
+        let Some((_, (_, child))) = children(value).into_iter().enumerate().find(is_wanted) else { break };
+        value = child;
     }
     value.as_ptr().addr() - text.as_ptr().addr()
+}
+
+/// The items of a list, or the keys and values of an object.
+pub fn children(value: &str) -> Vec<(Option<String>, &str)> {
+    if value.starts_with('[') {
+        let items: Vec<&RawValue> = serde_json::from_str(value).unwrap_or_default();
+        items.into_iter().map(|item| (None, item.get())).collect()
+    } else {
+        let items: IndexMap<String, &RawValue> = serde_json::from_str(value).unwrap_or_default();
+        items.into_iter().map(|(key, item)| (Some(key), item.get())).collect()
+    }
 }
 
 fn explain(source: &Source, fault: &serde_json::Error) -> Error {

@@ -61,7 +61,7 @@ impl Header {
 
     fn read((offset, line): (usize, &str), separator: u8) -> Option<Self> {
         // A reader is slow to make, and most lines are plainly no header.
-        let (mut titles, lower) = (StringRecord::new(), line.to_lowercase());
+        let (mut titles, lower) = (StringRecord::new(), line.to_ascii_lowercase());
         NAMES[0]
             .iter()
             .find(|name| lower.contains(*name))
@@ -116,5 +116,7 @@ pub fn next_row(reader: &mut Reader<&[u8]>, separator: u8, cells: &mut StringRec
 
 /// A column's title without its case, its padding, or the `#` that NumPy puts before a header.
 fn plain(title: &str) -> String {
-    title.trim_matches(|character: char| character.is_whitespace() || "#\"'\u{FEFF}".contains(character)).to_lowercase()
+    title
+        .trim_matches(|character: char| character.is_whitespace() || "#\"'\u{FEFF}".contains(character))
+        .to_ascii_lowercase()
 }

@@ -4,6 +4,7 @@ use csv::StringRecord;
 use indexmap::IndexMap;
 
 use super::header::{Header, next_row, reader};
+use crate::base::order::Order;
 use crate::error::{Diagnostic, Error, Result, quoted};
 use crate::format::source::Source;
 use crate::format::vocabulary::{Vocabulary, number};
@@ -55,7 +56,7 @@ impl Sheet<'_> {
     }
 
     fn warn(&mut self, offset: usize, message: impl Into<String>) {
-        self.warnings.push(self.source.diagnostic(offset, message));
+        self.warnings.push(self.source.diagnostic(offset, message.into()));
     }
 
     fn gather(&self, vocabulary: &Vocabulary, most_rows: usize) -> Result<IndexMap<String, Run>> {
@@ -147,7 +148,7 @@ impl Sheet<'_> {
     }
 
     fn order(&self, run: &mut Run) -> Result<()> {
-        run.rows.sort_by_key(|row| row.step);
+        run.rows.order_by(|row| row.step);
         if let Some([before, row]) = run.rows.windows(2).find(|pair| pair[0].step + 1 != pair[1].step) {
             let (last, step) = (before.step, row.step);
             let cause = match self.header.run {

@@ -205,7 +205,7 @@ impl<'a> Preamble<'a> {
         assumptions
             .iter()
             .filter(|(applies, _)| *applies)
-            .map(|(_, message)| source.diagnostic(self.states.at, *message))
+            .map(|(_, message)| source.diagnostic(self.states.at, (*message).to_owned()))
             .collect()
     }
 }

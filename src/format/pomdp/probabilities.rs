@@ -3,7 +3,7 @@
 //! A wildcard is never expanded while reading. So `T: * : * : * 0` costs nothing, and a few lines that describe billions
 //! of entries are refused before any is stored. A statement's byte offset serves as its place in the order of writes.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
 
 use super::tokens::Field;
 use crate::base::order::Order;
@@ -21,7 +21,7 @@ pub(super) enum Row {
 struct Writes {
     row: Option<(usize, Row)>,
     /// Single entries since then, by column.
-    entries: BTreeMap<u32, (usize, f64)>,
+    entries: HashMap<u32, (usize, f64)>,
     last: usize,
 }
 
@@ -44,7 +44,7 @@ impl Probabilities {
     }
 
     pub fn set_row(&mut self, rows: [Field; 2], at: usize, row: Row) {
-        self.writes.insert(rows, Writes { row: Some((at, row)), entries: BTreeMap::new(), last: at });
+        self.writes.insert(rows, Writes { row: Some((at, row)), entries: HashMap::new(), last: at });
     }
 
     pub fn set_entry(&mut self, rows: [Field; 2], at: usize, column: u32, probability: f64) {
