@@ -9,8 +9,8 @@ import { beta, view, world } from "../state/settings";
 import { Choice } from "./controls";
 import { Download, solved } from "./download";
 import { CrowdFigure } from "./figures/crowd-figure";
-import { Legend } from "./figures/legend";
 import { RunFigure } from "./figures/run-figure";
+import { RunLegend } from "./figures/run-legend";
 import { Spread } from "./figures/spread";
 import { useStepInView } from "./figures/use-step";
 import { Narration, Transport } from "./transport";
@@ -41,7 +41,7 @@ function OneRun({ step }: { step: number }): JSX.Element {
       </div>
       <RunFigure run={run} step={step} name="The run on show" />
       <div class="under">
-        <Legend />
+        <RunLegend />
         <Narration isSpoken />
       </div>
     </>

@@ -1,14 +1,14 @@
 // The paper's key idea, live: a concave cost is the minimum of its tangents.
 
 import { useSignal, useSignalEffect } from "@preact/signals";
-import { scaleLinear } from "d3-scale";
 import type { JSX } from "preact";
 import type { Method, Tangents } from "../protocol";
 import { ask, unlessStale } from "../state/engine";
 import { unit, world } from "../state/settings";
 import { Download } from "./download";
-import { Rules } from "./figures/axes";
-import { Key } from "./figures/legend";
+import { Axis, Rules } from "./figures/axes";
+import { Legend, stroke } from "./figures/legend";
+import { linear, ticksOf } from "./figures/scale";
 import { polyline, type XY } from "./figures/trails";
 import { useSize } from "./figures/use-size";
 import { entropyText, inUnit, PENDING, percent } from "./words";
@@ -40,7 +40,7 @@ function Plot({ method, title, found }: { method: Method; title: string; found: 
   const lowest = (heads: number): number => Math.min(...lines.map((line) => height(line, heads)));
   const excess = beliefs.reduce((sum, { heads, chance }) => sum + chance * (lowest(heads) - entropy(heads)), 0);
   const [right, floor] = [(size?.width ?? 0) - MARGIN.right, (size?.height ?? 0) - MARGIN.bottom];
-  const [x, y] = [scaleLinear([0, 1], [MARGIN.left, right]), scaleLinear([0, inUnit(TOP)], [floor, MARGIN.top])];
+  const [x, y] = [linear([0, 1], [MARGIN.left, right]), linear([0, inUnit(TOP)], [floor, MARGIN.top])];
   const at = (heads: number, nats: number): XY => [x(heads), y(inUnit(nats))];
   /** The end of a tangent, or where it leaves the plot. */
   const end = (line: Line, side: 0 | 1): XY =>
@@ -58,15 +58,8 @@ function Plot({ method, title, found }: { method: Method; title: string; found: 
             <text class="axis-name" x={0} y={13}>
               entropy, in {unit.value}
             </text>
-            <Rules scale={y} ticks={3} left={MARGIN.left} right={right} />
-            {[0, 0.5, 1].map((tick) => (
-              <text key={tick} class="tick middle" x={x(tick)} y={floor + 18}>
-                {tick}
-              </text>
-            ))}
-            <text class="axis-name middle" x={x(0.5)} y={size.height - 4}>
-              belief: the probability of heads
-            </text>
+            <Rules y={y} ticks={ticksOf(y, 3)} left={MARGIN.left} right={right} />
+            <Axis x={x} ticks={ticksOf(x, 2)} name="belief: the probability of heads" bottom={size.height} />
             {lines.map((line, index) => (
               <path key={index} class="tangent" d={polyline([end(line, 0), end(line, 1)])} />
             ))}
@@ -118,23 +111,15 @@ export function TangentsFigure(): JSX.Element {
       {METHODS.map(([method, title]) => (
         <Plot key={method} method={method} title={title} found={found.value} />
       ))}
-      <ul class="legend">
-        <Key name="entropy">
-          <path class="concave" d="M0 8h24" />
-        </Key>
-        <Key name="a tangent">
-          <path class="tangent" d="M0 8h24" />
-        </Key>
-        <Key name="their minimum">
-          <path class="envelope" d="M0 8h24" />
-        </Key>
-        <Key name="a belief that is met">
-          <circle class="met" cx={16} cy={8} r={4} />
-        </Key>
-        <Key name="the error there">
-          <path class="excess" d="M16 1v14" />
-        </Key>
-      </ul>
+      <Legend
+        marks={{
+          entropy: stroke("concave"),
+          "a tangent": stroke("tangent"),
+          "their minimum": stroke("envelope"),
+          "a belief that is met": <circle class="met" cx={16} cy={8} r={4} />,
+          "the error there": <path class="excess" d="M16 1v14" />,
+        }}
+      />
     </div>
   );
 }

@@ -1,7 +1,5 @@
 // Entropy, MAP error and cost against β, on one shared axis.
 
-import { scaleLinear } from "d3-scale";
-import { area, line } from "d3-shape";
 import type { JSX } from "preact";
 import type { Estimate, Score } from "smoother-entropy";
 import { ask } from "../../state/engine";
@@ -10,10 +8,11 @@ import { beta, unit, world } from "../../state/settings";
 import { betaAt, positionOf } from "../beta-axis";
 import { Download, scoreRecord } from "../download";
 import { fixed, inUnit, percent, signed, tone } from "../words";
-import { fitted, halves, Rules, ruleLines, type Scale } from "./axes";
+import { Axis, halves, Rules, ruleLines } from "./axes";
 import { anchor, labelBox } from "./labels";
-import { Key } from "./legend";
-import type { XY } from "./trails";
+import { Legend, stroke } from "./legend";
+import { fitted, linear, type Scale, ticksOf } from "./scale";
+import { polyline, type XY } from "./trails";
 import { useSize } from "./use-size";
 
 const MARGIN = { left: 40, right: 14, bottom: 36, title: 26, gap: 12 };
@@ -74,6 +73,10 @@ function quantities(): Quantity[] {
   ];
 }
 
+function interval({ mean, standardError }: Estimate): [number, number] {
+  return [mean - 2 * standardError, mean + 2 * standardError];
+}
+
 function Plot({
   quantity,
   x,
@@ -86,20 +89,18 @@ function Plot({
   bottom: number;
 }): JSX.Element {
   const { of, isProbability } = quantity;
-  const [left = 0, right = 0] = x.range();
+  const [left, right] = x.range;
   const now = shown.value && of(shown.value.score).mean;
-  const means = [...curve.value.map((point) => of(point.entry.score).mean), ...(now === undefined ? [] : [now])];
+  const values = [...curve.value.map((point) => of(point.entry.score).mean), ...(now === undefined ? [] : [now])];
   const ticks = isProbability ? 2 : 3;
-  const y = fitted(isProbability ? [0, 1] : [0, ...means], [bottom, top + MARGIN.title], ticks);
-  const across = (point: Point): number => x(positionOf(point.beta));
-  const up =
-    (errors: number) =>
-    (point: Point): number =>
-      y(of(point.entry.score).mean + errors * of(point.entry.score).standardError);
-  const bound =
-    (side: 0 | 1) =>
-    (point: Point): number =>
-      y(point.entry.score.mapErrorBounds[side]);
+  const y = fitted(isProbability ? [0, 1] : [0, ...values], [bottom, top + MARGIN.title], ticks);
+  const marks = ticksOf(y, ticks).map((tick) => (isProbability ? { ...tick, text: percent(tick.value) } : tick));
+  const ruled = { y, ticks: marks, left, right };
+  const trace = (points: Point[], height: (score: Score) => number): XY[] =>
+    points.map(({ beta: weight, entry }) => [x(positionOf(weight)), y(height(entry.score))]);
+  const means = (points: Point[]): XY[] => trace(points, (score) => of(score).mean);
+  const band = (points: Point[], edges: (score: Score) => [number, number]): string =>
+    polyline([...trace(points, (score) => edges(score)[0]), ...trace(points, (score) => edges(score)[1]).reverse()]);
   const markerX = x(positionOf(beta.value));
   const ceiling = top + MARGIN.title;
   const upright = (at: number): XY[] => [
@@ -111,8 +112,8 @@ function Plot({
     value,
     [markerX, y(now ?? 0)],
     { left, right, top: ceiling - 4, bottom },
-    [curve.value.map((point): XY => [across(point), up(0)(point)]), upright(markerX)],
-    [...ruleLines(y, ticks, left, right), upright(x(0))],
+    [means(curve.value), upright(markerX)],
+    [...ruleLines(ruled), upright(x(0))],
   );
   return (
     <g data-plot={quantity.id}>
@@ -122,17 +123,17 @@ function Plot({
           {quantity.meaning}
         </tspan>
       </text>
-      {isProbability && <path class="allowed" d={area(across, bound(0), bound(1))(curve.value) ?? ""} />}
-      <Rules scale={y} ticks={ticks} left={left} right={right} text={isProbability ? percent : undefined} />
+      {isProbability && <path class="allowed" d={band(curve.value, (score) => score.mapErrorBounds)} />}
+      <Rules {...ruled} />
       <path class="rule" d={`M${x(0)} ${ceiling}V${bottom}`} />
       {halves(curve.value).map(([side, points]) => (
         <g key={side} class={side}>
-          <path class="band" d={area(across, up(-2), up(2))(points) ?? ""} />
-          <path class="curve" d={line(across, up(0))(points) ?? ""} />
+          <path class="band" d={band(points, (score) => interval(of(score)))} />
+          <path class="curve" d={polyline(means(points))} />
         </g>
       ))}
-      {curve.value.map((point) => (
-        <circle key={point.beta} class={`point ${tone(point.beta)}`} cx={across(point)} cy={up(0)(point)} r={2} />
+      {means(curve.value).map(([cx, cy], index) => (
+        <circle key={cx} class={`point ${tone(curve.value[index]?.beta ?? 0)}`} cx={cx} cy={cy} r={2} />
       ))}
       <g class={tone(beta.value)}>
         <path class="marker-line" d={`M${markerX} ${ceiling}V${bottom}`} />
@@ -149,8 +150,12 @@ function Plot({
 
 export function BetaPlots(): JSX.Element {
   const [element, { width, height } = { width: 0, height: 0 }] = useSize();
-  const x = scaleLinear([-1, 1], [MARGIN.left, width - MARGIN.right]);
+  const x = linear([-1, 1], [MARGIN.left, width - MARGIN.right]);
   const share = (height - MARGIN.bottom + MARGIN.gap) / 3;
+  const ticks = TICKS.filter((tick) => width > 400 || Math.abs(tick) !== 0.1).map((tick) => ({
+    value: positionOf(tick),
+    text: signed(tick),
+  }));
   const pick = (event: MouseEvent): void => {
     beta.value = betaAt(x.invert(event.clientX - (element.current?.getBoundingClientRect().left ?? 0)));
   };
@@ -175,27 +180,22 @@ export function BetaPlots(): JSX.Element {
                 bottom={(index + 1) * share - MARGIN.gap}
               />
             ))}
-            {TICKS.filter((tick) => width > 400 || Math.abs(tick) !== 0.1).map((tick) => (
-              <text key={tick} class="tick middle" x={x(positionOf(tick))} y={height - 20}>
-                {signed(tick)}
-              </text>
-            ))}
-            <text class="axis-name middle" x={x(0)} y={height - 3}>
-              β, the weight on entropy (stretched near 0)
-            </text>
+            <Axis x={x} ticks={ticks} name="β, the weight on entropy (stretched near 0)" bottom={height} />
           </svg>
         )}
       </div>
       <Download title="The curves" name="curves" isFigure csv={curvesCsv} />
-      <ul class="legend reveals">
-        <Key name="mean ± 2 standard errors">
-          <rect class="band" y={4} width={24} height={8} />
-          <path class="curve" d="M0 8h24" />
-        </Key>
-        <Key name="MAP error that the entropy allows">
-          <rect class="allowed" y={2} width={24} height={12} />
-        </Key>
-      </ul>
+      <Legend
+        marks={{
+          "mean ± 2 standard errors": (
+            <g class="reveals">
+              <rect class="band" y={4} width={24} height={8} />
+              {stroke("curve")}
+            </g>
+          ),
+          "MAP error that the entropy allows": <rect class="allowed" y={2} width={24} height={12} />,
+        }}
+      />
     </div>
   );
 }

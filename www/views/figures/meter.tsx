@@ -90,13 +90,11 @@ export function MeterScene(props: Contents & { meter: Meter; size: Size }): JSX.
       {all.map(({ id, title, meaning, most, levels, guess, chances = [] }, index) => {
         const [top, height] = [index * share + heading, rise(most)];
         const stairs = (values: number[], shift: number): string =>
-          values.length === 0
-            ? ""
-            : polyline(
-                values.flatMap((level, at) =>
-                  [0, 1].map((end): XY => [x(at + end) + shift, y(index, most, level) + shift]),
-                ),
-              );
+          polyline(
+            values.flatMap((level, at) =>
+              [0, 1].map((end): XY => [x(at + end) + shift, y(index, most, level) + shift]),
+            ),
+          );
         const cells = chances.flatMap((row, at) =>
           row.map((probability, level) => ({
             probability,

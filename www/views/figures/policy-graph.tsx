@@ -12,7 +12,7 @@ import { Heading } from "../controls";
 import { Download, solved } from "../download";
 import { percent, tone } from "../words";
 import { type Edge, layOut, type Node } from "./graph-layout";
-import { Key } from "./legend";
+import { Legend } from "./legend";
 import { useSize } from "./use-size";
 import { useStepInView } from "./use-step";
 
@@ -138,17 +138,13 @@ export function PolicyGraph(): JSX.Element {
             <p class="aside">Following the policy…</p>
           )}
         </div>
-        <ul class="legend">
-          <Key name="where this run is">
-            <rect class="point" y={1} width={24} height={14} rx={4} />
-          </Key>
-          <Key name="how it got there">
-            <path class="edge taken" d="M1 8h22" stroke-width={3} />
-          </Key>
-          <Key name="other readings; wider is likelier">
-            <path class="edge" d="M1 8h22" stroke-width={3} />
-          </Key>
-        </ul>
+        <Legend
+          marks={{
+            "where this run is": <rect class="point" y={1} width={24} height={14} rx={4} />,
+            "how it got there": <path class="edge taken" d="M1 8h22" stroke-width={3} />,
+            "other readings; wider is likelier": <path class="edge" d="M1 8h22" stroke-width={3} />,
+          }}
+        />
       </div>
     </div>
   );

@@ -8,8 +8,9 @@ import { isBusy, solvedAt } from "../../state/results";
 import { seed } from "../../state/runs";
 import { unit } from "../../state/settings";
 import { inUnit } from "../words";
-import { fitted, tickText } from "./axes";
+import { Axis } from "./axes";
 import { nearest, pointerAt } from "./pointer";
+import { fitted, ticksOf } from "./scale";
 import type { XY } from "./trails";
 import { type Size, useSize } from "./use-size";
 
@@ -62,11 +63,7 @@ function Dots({ crowd, width, height }: Size & { crowd: Trace[] }): JSX.Element 
         </g>
       )}
       <path class="rule" d={`M0 ${floor}H${width}`} />
-      {x.ticks(TICKS).map((tick) => (
-        <text key={tick} class="tick middle" x={x(tick)} y={height - 3}>
-          {tickText(x, TICKS)(tick)}
-        </text>
-      ))}
+      <Axis x={x} ticks={ticksOf(x, TICKS)} bottom={height} />
       {dots.map((dot) => (
         <circle key={dot.run.seed} class="point" cx={place(dot)[0]} cy={place(dot)[1]} r={RADIUS - 0.3} />
       ))}

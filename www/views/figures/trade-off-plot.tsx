@@ -1,21 +1,22 @@
 // Cost against entropy: the β curve, and the other policies as points.
 
 import { batch } from "@preact/signals";
-import { line, symbol, symbolDiamond, symbolSquare, symbolTriangle } from "d3-shape";
 import type { JSX } from "preact";
 import type { Entry } from "../../protocol";
 import { contenders, curve, shown } from "../../state/results";
 import { beta, maxCost, setLimit, unit } from "../../state/settings";
 import { fixed, inUnit, signed, tone } from "../words";
-import { fitted, halves, Rules, ruleLines, tickText } from "./axes";
+import { Axis, halves, Rules, ruleLines } from "./axes";
 import { anchor, type Box, labelBox, outline } from "./labels";
-import { Key } from "./legend";
+import { Legend, stroke } from "./legend";
 import { nearest, pointerAt, shareAlong } from "./pointer";
-import type { XY } from "./trails";
+import { fitted, ticksOf } from "./scale";
+import { polyline, type XY } from "./trails";
 import { useSize } from "./use-size";
 
 const MARGIN = { left: 40, right: 20, top: 34, bottom: 42 };
-const SYMBOLS = [symbolSquare, symbolTriangle, symbolDiamond].map((shape) => symbol(shape, 64)() ?? "");
+/** A square, a triangle and a diamond. */
+const SYMBOLS = ["M-4-4h8v8h-8z", "M0-7l6 10.5h-12z", "M0-7.5l4.5 7.5-4.5 7.5-4.5-7.5z"];
 const LABELLED = [0, -1, 1, -2, 2];
 
 function around([x, y]: XY): Box {
@@ -47,6 +48,7 @@ function Plot({
   );
   const place = ({ score }: Entry): XY => [x(inUnit(score.smootherEntropy.mean)), y(score.cost.mean)];
   const frame = { left: MARGIN.left, right: width, top: MARGIN.top - 14, bottom: height - MARGIN.bottom };
+  const ruled = { y, ticks: ticksOf(y, 5), left: MARGIN.left, right: width - MARGIN.right };
   const taken = [
     curve.value.map(({ entry }) => place(entry)),
     ...rivals.flatMap((entry) => (entry ? [outline(around(place(entry)))] : [])),
@@ -56,7 +58,7 @@ function Plot({
     curve.value.filter((point) => point.beta === weight),
   )) {
     const [text, at] = [`β = ${signed(weight)}`, place(entry)];
-    const box = labelBox(text, at, frame, taken, ruleLines(y, 5, frame.left, frame.right));
+    const box = labelBox(text, at, frame, taken, ruleLines(ruled));
     // Where points crowd together, a second label could be taken for either's.
     if (!box || labels.some((label) => Math.hypot(label.at[0] - at[0], label.at[1] - at[1]) < 36)) continue;
     labels.push({ weight, text, at, box });
@@ -75,7 +77,7 @@ function Plot({
     });
     const spot = nearest(spots, ({ at }) => at, pointer);
     if (!spot) return;
-    const [low = 0, high = 1] = y.domain();
+    const [low, high] = y.domain;
     const digits = Math.max(0, 2 - Math.floor(Math.log10(high - low)));
     batch(() => {
       beta.value = spot.weight;
@@ -94,15 +96,8 @@ function Plot({
       <text class="axis-name" x={0} y={14}>
         Expected cost{shown.value && `: ${fixed(shown.value.score.cost.mean, 2)} for the policy on show`}
       </text>
-      <Rules scale={y} ticks={5} left={MARGIN.left} right={width - MARGIN.right} />
-      {x.ticks(ticks).map((tick) => (
-        <text key={tick} class="tick middle" x={x(tick)} y={height - 24}>
-          {tickText(x, ticks)(tick)}
-        </text>
-      ))}
-      <text class="axis-name middle" x={(MARGIN.left + width - MARGIN.right) / 2} y={height - 4}>
-        Smoother entropy, in {unit.value}
-      </text>
+      <Rules {...ruled} />
+      <Axis x={x} ticks={ticksOf(x, ticks)} name={`Smoother entropy, in ${unit.value}`} bottom={height} />
       {maxCost.value !== undefined && y(maxCost.value) >= frame.top && y(maxCost.value) <= frame.bottom && (
         <path
           class={`limit-line ${tone(beta.value)}`}
@@ -110,7 +105,7 @@ function Plot({
         />
       )}
       {halves(curve.value).map(([side, points]) => (
-        <path key={side} class={`curve ${side}`} d={line()(points.map(({ entry }) => place(entry))) ?? ""} />
+        <path key={side} class={`curve ${side}`} d={polyline(points.map(({ entry }) => place(entry)))} />
       ))}
       {curve.value.map(({ beta: weight, entry }) => (
         <circle key={weight} class={`point ${tone(weight)}`} cx={place(entry)[0]} cy={place(entry)[1]} r={3} />
@@ -134,27 +129,23 @@ function Plot({
 export function TradeOffPlot(): JSX.Element {
   const [element, size] = useSize();
   const rivals = contenders.value.filter((contender) => contender.objective !== "smoother");
+  const symbols = rivals.map(({ title }, index) => [
+    title,
+    <path key={title} class="rival" d={SYMBOLS[index]} transform="translate(12 9)" />,
+  ]);
   return (
     <div class="trade-off" data-figure="trade-off">
       <div ref={element} class="plot">
         {size && <Plot {...size} rivals={rivals.map((rival) => rival.entry)} />}
       </div>
-      <ul class="legend">
-        <Key name="Revealing, β > 0">
-          <path class="curve reveals" d="M0 8h24" />
-        </Key>
-        <Key name="Hiding, β < 0">
-          <path class="curve hides" d="M0 8h24" />
-        </Key>
-        <Key name="The policy on show">
-          <circle class={`marker ${tone(beta.value)}`} cx={12} cy={8} r={6} />
-        </Key>
-        {rivals.map(({ title }, index) => (
-          <Key key={title} name={title}>
-            <path class="rival" d={SYMBOLS[index]} transform="translate(12 9)" />
-          </Key>
-        ))}
-      </ul>
+      <Legend
+        marks={{
+          "Revealing, β > 0": stroke("curve reveals"),
+          "Hiding, β < 0": stroke("curve hides"),
+          "The policy on show": <circle class={`marker ${tone(beta.value)}`} cx={12} cy={8} r={6} />,
+          ...Object.fromEntries(symbols),
+        }}
+      />
     </div>
   );
 }

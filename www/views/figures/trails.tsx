@@ -10,9 +10,14 @@ export type Placement = (state: number, step: number, nudge: XY) => XY;
 
 const GOLDEN_ANGLE = Math.PI * (3 - Math.sqrt(5));
 
+/** Several times quicker than `toFixed`, which counts with thousands of points in a frame. */
+function tenth(value: number): number {
+  return Math.round(10 * value) / 10;
+}
+
 export function polyline(points: XY[]): string {
   // The closing "h0" gives a path of one point a dot.
-  return `M${points.map(([x, y]) => `${x.toFixed(1)} ${y.toFixed(1)}`).join("L")}h0`;
+  return points.length > 0 ? `M${points.map(([x, y]) => `${tenth(x)} ${tenth(y)}`).join("L")}h0` : "";
 }
 
 /** The nudge of one path in `count`. A sunflower's spiral spreads them evenly over a disc. */

@@ -11,7 +11,7 @@ import { shownRun } from "../../state/runs";
 import { beta, isInformed, world } from "../../state/settings";
 import { DataTable, FilePicker, Heading, NumberField } from "../controls";
 import { Download } from "../download";
-import { Key } from "../figures/legend";
+import { fan, Legend, shades, stroke } from "../figures/legend";
 import { Scene } from "../figures/scene";
 import { Guesses } from "../figures/trails";
 import { entropyText, fixed, percent, routes, stateName, tone } from "../words";
@@ -66,19 +66,13 @@ function Findings({ decoded, description }: { decoded: Decoded; description: Des
         >
           {(place) => <Guesses opinion={opinion} place={place} isRobot={description.grid !== undefined} />}
         </Scene>
-        <ul class="legend">
-          {!description.meter && (
-            <Key name="likely paths">
-              <path class="sample bold" d="M1 8l22-6M1 8l22-2M1 8l22 2M1 8l22 6" />
-            </Key>
-          )}
-          <Key name="best guess">
-            <path class="guess" d="M1 8h22" />
-          </Key>
-          <Key name={description.grid ? "where it may have ended" : "how likely, given the whole log"}>
-            <rect class="heat" x={1} y={2} width={22} height={12} />
-          </Key>
-        </ul>
+        <Legend
+          marks={{
+            "likely paths": !description.meter && fan(),
+            "best guess": stroke("guess"),
+            [description.grid ? "where it may have ended" : "how likely, given the whole log"]: shades(),
+          }}
+        />
       </div>
       <div class="findings">
         {runCount > 1 && (
