@@ -113,8 +113,7 @@ export type Report =
   | { kind: "refusal"; message: string };
 
 /** What a worker says unasked. */
-export type Message =
-  { news: "ready" } | { news: "crash"; cause: string } | { news: "report"; epoch: number; report: Report };
+export type Message = { news: "crash"; cause: string } | { news: "report"; epoch: number; report: Report };
 
 /** The observer's paths that are drawn at each step. */
 export const SAMPLES = 40;

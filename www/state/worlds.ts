@@ -3,7 +3,7 @@
 import { batch, computed, signal } from "@preact/signals";
 import type { Grid, Meter, Overrides } from "smoother-entropy";
 import { EXTREMES, PAGE_LIMITS, type Source, type World } from "../protocol";
-import { ask } from "./engine";
+import { ask } from "./crew";
 import { complain, inform, notice } from "./notice";
 import { catalogue } from "./results";
 import { beta, chosenSeed, LARGEST_BETA, limit, world } from "./settings";
@@ -22,12 +22,12 @@ export const grid = computed(() => draft.value ?? world.value?.description.grid)
 export async function open(source: Source, also?: (opened: World) => void): Promise<void> {
   const request = ++latestRequest;
   try {
-    if (catalogue.value.presets.length === 0) catalogue.value = await ask("catalogue");
-    const opened = await ask("read", source);
+    const known = catalogue.value.presets.length > 0 ? catalogue.value : ask("catalogue");
+    const [listed, opened] = await Promise.all([known, ask("read", source)]);
     if (request !== latestRequest) return;
     batch(() => {
       if (world.value) history.value = [...history.value, world.value].slice(-UNDO_DEPTH);
-      [world.value, notice.value, limit.value] = [opened, undefined, undefined];
+      [catalogue.value, world.value, notice.value, limit.value] = [listed, opened, undefined, undefined];
       also?.(opened);
     });
   } finally {

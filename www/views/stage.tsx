@@ -2,7 +2,7 @@
 
 import type { JSX } from "preact";
 import { CROWD } from "../protocol";
-import { ask } from "../state/engine";
+import { ask } from "../state/crew";
 import { shown } from "../state/results";
 import { isTypical, shownRun } from "../state/runs";
 import { beta, view, world } from "../state/settings";

@@ -3,7 +3,8 @@
 import { useSignal, useSignalEffect } from "@preact/signals";
 import type { JSX } from "preact";
 import type { Method, Tangents } from "../protocol";
-import { ask, unlessStale } from "../state/engine";
+import { unlessStale } from "../state/answers";
+import { ask } from "../state/crew";
 import { unit, world } from "../state/settings";
 import { Download } from "./download";
 import { Axis, Rules } from "./figures/axes";

@@ -3,7 +3,6 @@
 import "./dispose";
 import { expose } from "comlink";
 import init, { type Graph, presets, type Run, sweepPlan, toCsv } from "smoother-entropy";
-import wasm from "smoother-entropy.wasm";
 import { type Assignment, type Decoded, type Message, messageOf, type Upload, type Wish } from "../protocol";
 import { isRefusal } from "./faults";
 import { Lane } from "./lane";
@@ -19,6 +18,9 @@ function current(): Lane {
 }
 
 const methods = {
+  async load(module: WebAssembly.Module): Promise<void> {
+    await init({ module_or_path: module });
+  },
   read,
   catalogue: () => ({ presets: presets(), betas: sweepPlan().map((step) => step.beta) }),
   assign(assignment: Assignment, wish: Wish): void {
@@ -65,5 +67,3 @@ expose({
     }
   },
 });
-
-init({ module_or_path: new URL(wasm, import.meta.url) }).then(() => tell({ news: "ready" }), crash);

@@ -2,7 +2,7 @@
 
 import type { JSX } from "preact";
 import type { Estimate, Score } from "smoother-entropy";
-import { ask } from "../../state/engine";
+import { ask } from "../../state/crew";
 import { curve, type Point, shown } from "../../state/results";
 import { beta, unit, world } from "../../state/settings";
 import { betaAt, positionOf } from "../beta-axis";

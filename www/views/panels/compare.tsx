@@ -2,7 +2,7 @@
 
 import type { JSX } from "preact";
 import type { Comparison, Measure } from "smoother-entropy";
-import { ask } from "../../state/engine";
+import { ask } from "../../state/crew";
 import { contenders, curve } from "../../state/results";
 import { runOf } from "../../state/runs";
 import { showsPublished, unit, world } from "../../state/settings";

@@ -3,7 +3,8 @@
 import { computed, signal, useSignalEffect } from "@preact/signals";
 import type { JSX } from "preact";
 import type { Description, Run } from "smoother-entropy";
-import { ask, askSide, unlessStale } from "../../state/engine";
+import { unlessStale } from "../../state/answers";
+import { ask, askSide } from "../../state/crew";
 import { shown } from "../../state/results";
 import { beta, isInformed, nextSeed, world } from "../../state/settings";
 import { adjust } from "../../state/worlds";

@@ -3,7 +3,7 @@
 import type { JSX } from "preact";
 import type { Grid, GridSensor } from "smoother-entropy";
 import { LARGEST_ENDLESS_DISCOUNT, PAGE_LIMITS } from "../../protocol";
-import { ask } from "../../state/engine";
+import { ask } from "../../state/crew";
 import { LARGEST_SIDE, resized, withSensor } from "../../state/grid-edits";
 import { inform } from "../../state/notice";
 import { shown } from "../../state/results";

@@ -3,7 +3,7 @@
 import type { JSX } from "preact";
 import type { Frame } from "smoother-entropy";
 import type { Entry, Proof } from "../../protocol";
-import { askSide } from "../../state/engine";
+import { askSide } from "../../state/crew";
 import { step } from "../../state/playback";
 import { gap, isBusy, objectiveAt, preset, shown } from "../../state/results";
 import { shownRun } from "../../state/runs";
