@@ -74,9 +74,12 @@ export interface Entry {
 
 /** One of many runs. */
 export interface Member extends Trace {
-  /** At how many steps the observer's final guess is wrong. Only for the runs from which a typical one is chosen. */
+  /** At how many steps the observer's final guess is wrong. Only for the shortlist for a typical run. */
   wrongSteps?: number;
 }
+
+/** The id of the entry for the slider's exact β. */
+export const FOCUS = "focus";
 
 export function sweepId(beta: number): string {
   return `sweep ${beta}`;

@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { after, test } from "node:test";
-import { typicalSeed } from "../../www/state/typical";
+import { typicalSeed } from "../../www/typical";
 import { assertClose, download, enter, figure, launch, openPanel, records, resolved, settled } from "./harness";
 
 const site = await launch();

@@ -24,6 +24,7 @@ const wish = computed(
     crowdOf: crowdOf.value,
   }),
 );
+let sent: Wish | undefined;
 let restarts = 0;
 let hasGivenUp = false;
 
@@ -38,7 +39,12 @@ export function startEngine(): void {
     const latest = wish.value;
     if (!world.peek() || hasGivenUp) return;
     expect(latest);
-    const timer = setTimeout(() => instruct((side) => askSide(side, "want", latest)), REST_MS);
+    const send = (): void => {
+      sent = latest;
+      instruct((side) => askSide(side, "want", latest));
+    };
+    if (latest.beta === sent?.beta && latest.maxCost === sent.maxCost) return send();
+    const timer = setTimeout(send, REST_MS);
     return () => clearTimeout(timer);
   });
   effect(() => {
@@ -66,7 +72,8 @@ function assign(): void {
   if (json === undefined || hasGivenUp) return;
   gapBeta.value = undefined;
   const assignment = { epoch: startAfresh(), json, method: methodInUse.value };
-  expect(wish.value);
+  sent = wish.value;
+  expect(sent);
   instruct((side) => askSide(side, "assign", { ...assignment, side }, wish.value));
 }
 

@@ -1,16 +1,23 @@
 // Files the workers' reports among the results, and knows whether more are to come.
 
 import { batch } from "@preact/signals";
-import { type Entry, type Report, SIDES, type Side, type Wish } from "../protocol";
+import { type Entry, FOCUS, type Report, SIDES, type Side, type Wish } from "../protocol";
 import { complain } from "./notice";
-import { entries, gap, isBusy, isCurrent } from "./results";
+import { catalogue, curve, entries, gap, isBusy, isCurrent } from "./results";
+import { seed, shownRun } from "./runs";
 
+/** Drawing each report as it came would take a third of the time that the workers have on two cores. */
+const PAUSE_MS = 150;
+
+const unread: { side: Side; report: Report }[] = [];
+let pause: ReturnType<typeof setTimeout> | undefined;
 const awaited = new Set<Side>();
 let expected = "";
 let epoch = 0;
 
 /** Forgets every result. Only reports that carry the number returned will be heard. */
 export function startAfresh(): number {
+  unread.length = 0;
   batch(() => {
     [entries.value, gap.value] = [new Map(), undefined];
   });
@@ -34,7 +41,24 @@ export function isAwaited(side: Side): boolean {
 }
 
 export function receive(side: Side, from: number, report: Report): void {
-  if (from === epoch) file(side, report);
+  if (from !== epoch) return;
+  unread.push({ side, report });
+  if (pause === undefined || isUrgent(report)) read();
+}
+
+/** Whether the visitor is waiting for just this: a first picture, the curves' last point, or the end. */
+function isUrgent({ kind }: Report): boolean {
+  const arrived = unread.filter(({ report }) => report.kind === "entry" && report.entry.role === "sweep").length;
+  const isLast = arrived > 0 && curve.value.length + arrived >= catalogue.value.betas.length;
+  return kind === "idle" || isLast || shownRun.value?.seed !== seed.value;
+}
+
+function read(): void {
+  clearTimeout(pause);
+  pause = unread.length > 0 ? setTimeout(read, PAUSE_MS) : undefined;
+  batch(() => {
+    for (const { side, report } of unread.splice(0)) file(side, report);
+  });
 }
 
 function file(side: Side, report: Report): void {
@@ -57,6 +81,6 @@ function withEntry(entry: Entry): Map<string, Entry> {
   const next = new Map(entries.value);
   // The other worker may still hold the policy of an earlier β under the same id.
   if (entry.role !== "focus" || isCurrent(entry)) next.set(entry.id, entry);
-  else if (!isCurrent(next.get("focus"))) next.delete("focus");
+  else if (!isCurrent(next.get(FOCUS))) next.delete(FOCUS);
   return next;
 }

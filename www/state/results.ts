@@ -2,7 +2,7 @@
 
 import { computed, signal } from "@preact/signals";
 import type { Comparison, PresetSummary } from "smoother-entropy";
-import type { Entry, Proof } from "../protocol";
+import { type Entry, FOCUS, type Proof } from "../protocol";
 import { beta, maxCost, methodInUse, world } from "./settings";
 
 export const catalogue = signal<{ presets: PresetSummary[]; betas: number[] }>({ presets: [], betas: [] });
@@ -15,7 +15,7 @@ export const isBusy = signal(true);
 
 /** The smoother-entropy policies, in a fixed order. The slider's own replaces the sweep's at the same β. */
 const candidates = computed(() => {
-  const focus = entries.value.get("focus")?.limit ? undefined : entries.value.get("focus");
+  const focus = entries.value.get(FOCUS)?.limit ? undefined : entries.value.get(FOCUS);
   const all = [...entries.value.values()].filter(
     (entry) => entry === focus || (entry.role === "sweep" && entry.beta !== focus?.beta),
   );
@@ -44,7 +44,7 @@ export function isCurrent(entry: Entry | undefined): entry is Entry {
 }
 
 export const shown = computed(() => {
-  const focus = entries.value.get("focus");
+  const focus = entries.value.get(FOCUS);
   return isCurrent(focus) && focus.limit ? focus : bestAt(beta.value);
 });
 
@@ -53,7 +53,7 @@ export const shownScore = computed(() => shown.value?.score);
 
 /** Whether the slider's exact β has had all its passes. */
 export const isSettled = computed(() => {
-  const focus = entries.value.get("focus");
+  const focus = entries.value.get(FOCUS);
   return isCurrent(focus) && focus.isFinal;
 });
 

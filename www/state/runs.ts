@@ -3,9 +3,9 @@
 import { computed, effect, signal } from "@preact/signals";
 import type { Run } from "smoother-entropy";
 import { type Entry, EXTREMES, sweepId } from "../protocol";
+import { typicalSeed } from "../typical";
 import { entries, shown } from "./results";
 import { chosenSeed, world } from "./settings";
-import { typicalSeed } from "./typical";
 
 /** How long a new world's picture waits for its typical run, rather than start on another and then jump. */
 const GRACE_MS = 1500;

@@ -1,18 +1,12 @@
 // Solving and scoring as generators: each `yield` ends a few milliseconds of work, and `return()` frees everything.
 
 import { type Model, type Policy, type Score, Solver, type SolverOptions, type WarmStart } from "smoother-entropy";
+import type { Entry, Proof } from "../protocol";
 import type { Stage } from "./schedule";
 
 export type Job<T = void> = Generator<void, T, void>;
 
-export interface Solved {
-  policy: Policy;
-  score: Score;
-  isFinal: boolean;
-  reason: string | undefined;
-  /** Only with the final policy. */
-  warmStart: WarmStart | undefined;
-}
+type Outcome = Pick<Entry, "score" | "isFinal" | "reason">;
 
 /** Solves, handing the policy of each stage to `deliver`, which then owns it. */
 export function* solve(
@@ -20,7 +14,7 @@ export function* solve(
   options: SolverOptions,
   start: WarmStart | undefined,
   stages: Stage[],
-  deliver: (solved: Solved) => void,
+  deliver: (solver: Solver, policy: Policy, outcome: Outcome) => void,
 ): Job {
   const budgeted = { ...options, passes: stages.at(-1)?.passes };
   using solver = start ? Solver.warm(model, start, budgeted) : new Solver(model, budgeted);
@@ -32,8 +26,7 @@ export function* solve(
       progress = solver.step();
     }
     const score = yield* scoreBest(solver, stage.runs);
-    const warmStart = isFinal ? solver.warmStart() : undefined;
-    deliver({ policy: best(solver), score, isFinal, reason: progress.reason, warmStart });
+    deliver(solver, best(solver), { score, isFinal, reason: progress.reason });
     yield;
   }
 }
@@ -59,7 +52,7 @@ export function* bound(
   model: Model,
   options: SolverOptions,
   seconds: number,
-  report: (lowerBound: number | undefined, reason: string | undefined) => void,
+  report: (found: Omit<Proof, "beta">) => void,
 ): Job {
   using solver = new Solver(model, { ...options, gap: 1e-4 });
   let [spent, reported] = [0, Number.NEGATIVE_INFINITY];
@@ -68,10 +61,10 @@ export function* bound(
     const { lowerBound, reason: own } = solver.step();
     spent += performance.now() - started;
     const reason = own ?? (spent > 1000 * seconds ? "its time ran out" : undefined);
-    if (reason !== undefined) return report(lowerBound, reason);
+    if (reason !== undefined) return report({ lowerBound, reason });
     if (lowerBound !== undefined && lowerBound > reported) {
       reported = lowerBound;
-      report(lowerBound, undefined);
+      report({ lowerBound, reason });
     }
     yield;
   }

@@ -31,13 +31,13 @@ const methods = {
   want: (wish: Wish): void => lane?.want(wish),
   ping: (): void => undefined,
   drive: (controls: number[], seed: number): Run => drive(current().model, controls, seed),
-  simulate: (id: string, seed: number): Run => simulate(current().policy(id), seed),
+  simulate: (id: string, seed: number): Run => simulate(current().shelf.policy(id), seed),
   /** `id` is the policy that the observer knows, which only the informed agent's needs. */
   decode: (log: Upload, run: number, id: string | undefined): Decoded =>
-    decode(id === undefined ? current().model : current().policy(id), log, run),
-  graph: (id: string, nodes: number): Graph => current().policy(id).graph({ nodes }),
-  policyDot: (id: string): string => current().policy(id).toDot(),
-  policyJson: (id: string): string => current().policy(id).toJson(),
+    decode(id === undefined ? current().model : current().shelf.policy(id), log, run),
+  graph: (id: string, nodes: number): Graph => current().shelf.policy(id).graph({ nodes }),
+  policyDot: (id: string): string => current().shelf.policy(id).toDot(),
+  policyJson: (id: string): string => current().shelf.policy(id).toJson(),
   modelJson: (beta: number): string => current().model.toJson(beta),
   modelPomdp: (): string => current().model.toPomdp(),
   csv: toCsv,

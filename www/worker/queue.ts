@@ -20,14 +20,11 @@ export class Queue {
     this.channel.port1.onmessage = () => this.work();
   }
 
-  add(name: string, job: Job): void {
-    this.cancel(name);
-    this.jobs.set(name, job);
-  }
-
-  cancel(name: string): void {
+  /** Replaces the job of that name, or with none cancels it. */
+  set(name: string, job: Job | undefined): void {
     this.jobs.get(name)?.return();
     this.jobs.delete(name);
+    if (job) this.jobs.set(name, job);
   }
 
   wake(): void {
@@ -38,7 +35,7 @@ export class Queue {
   close(): void {
     this.channel.port1.onmessage = null;
     this.channel.port1.close();
-    for (const name of this.jobs.keys()) this.cancel(name);
+    for (const name of this.jobs.keys()) this.set(name, undefined);
   }
 
   private next(): string | undefined {

@@ -1,7 +1,9 @@
 // Runs and logs, in the sizes that the page draws.
 
 import type { Model, Policy, Run } from "smoother-entropy";
-import { type Decoded, PAGE_LIMITS, SAMPLES, type Upload } from "../protocol";
+import { CROWD, type Decoded, type Member, PAGE_LIMITS, SAMPLES, type Upload } from "../protocol";
+import { shortlist } from "../typical";
+import type { Job } from "./jobs";
 
 /** Each frame holds its sampled paths whole. With no horizon a run can be far longer than usual, and then gets fewer. */
 function samplesFor(steps: number): number {
@@ -16,7 +18,21 @@ export function drive(model: Model, controls: number[], seed: number): Run {
   return model.drive(Float64Array.from(controls), { seed, samples: samplesFor(controls.length) });
 }
 
-export function wrongSteps(policy: Policy, seed: number): number {
+/** If a typical run `isJudged` by them, the likely ones also say how far their observer is wrong. */
+export function* drawCrowd(policy: Policy, isJudged: boolean): Job<Member[]> {
+  const crowd: Member[] = [];
+  for (let seed = 0; seed < CROWD; seed++) {
+    crowd.push(policy.trace(seed));
+    yield;
+  }
+  for (const run of isJudged ? shortlist(crowd) : []) {
+    run.wrongSteps = wrongSteps(policy, run.seed);
+    yield;
+  }
+  return crowd;
+}
+
+function wrongSteps(policy: Policy, seed: number): number {
   const { frames } = policy.simulate({ seed });
   return frames.filter(({ state }, step) => state !== frames.at(-1)?.viterbi[step]).length;
 }

@@ -16,7 +16,9 @@ const SWEPT: Stage = { passes: 18, runs: 4000 };
 const POLISHED: Stage = { passes: 26, runs: 30_000 };
 
 export const STAGES = {
-  cold: [DRAFT, { passes: 18, runs: 8000 }],
+  /** The first picture waits for this, and the slider's own β is refined later. */
+  opening: [DRAFT, { passes: 12, runs: 4000 }],
+  cold: [SWEPT],
   warm: [SWEPT],
   rival: [{ passes: 18, runs: 15_000 }],
   focusOnSweep: [POLISHED],

@@ -1,0 +1,111 @@
+// What one worker solves, from which start, and in what order.
+
+import { type Comparison, type SolverOptions, sweepPlan } from "smoother-entropy";
+import { type Entry, EXTREMES, FOCUS, SIDES, type Side, sideOf, sweepId, type Wish } from "../protocol";
+import { STAGES, type Stage } from "./schedule";
+
+export interface Task {
+  id: string;
+  role: Entry["role"];
+  beta: number;
+  /** What is solved for, if not simply `beta`. */
+  aim?: SolverOptions;
+  /** The task whose beliefs it starts from. */
+  after?: Task;
+  stages: Stage[];
+}
+
+/** The names of the jobs that are no solve. */
+export const REDRAW = "redraw";
+export const PROOF = "proof";
+
+export function crowdJob(id: string): string {
+  return `crowd ${id}`;
+}
+
+function nearest(tasks: Task[], beta: number): Task | undefined {
+  return tasks.toSorted((a, b) => Math.abs(a.beta - beta) - Math.abs(b.beta - beta))[0];
+}
+
+/** The tasks that lead to `task`, from a cold start on. */
+function lineage(task: Task | undefined): Task[] {
+  return task ? [...lineage(task.after), task] : [];
+}
+
+/** The library's sweep, but opening with the side's extreme, which the first picture waits for. */
+function sweepOf(side: Side): Task[] {
+  const opening = EXTREMES[SIDES.indexOf(side)] ?? 0;
+  const tasks: Task[] = [{ id: sweepId(opening), role: "sweep", beta: opening, stages: STAGES.opening }];
+  for (const step of sweepPlan().filter(({ beta }) => sideOf(beta) === side && beta !== opening)) {
+    // Revealing policies change in kind on the way to the library's cold start, which a warm one would be slow to find.
+    const after = step.after === undefined && side === "revealing" ? undefined : nearest(tasks, step.beta);
+    tasks.push({
+      id: sweepId(step.beta),
+      role: "sweep",
+      beta: step.beta,
+      after,
+      stages: after ? STAGES.warm : STAGES.cold,
+    });
+  }
+  return tasks;
+}
+
+/** This side's half of the policies with other objectives. */
+function rivalsOf(side: Side, comparisons: Comparison[]): Task[] {
+  return comparisons
+    .filter(({ objective }) => objective !== "smoother")
+    .filter((_, index) => SIDES[index % SIDES.length] === side)
+    .map(({ objective, beta }) => ({
+      id: objective,
+      role: "rival",
+      beta,
+      aim: { objective, beta },
+      stages: STAGES.rival,
+    }));
+}
+
+export class Plan {
+  /** What is solved whatever the visitor does. */
+  readonly tasks: Task[];
+  private readonly sweep: Task[];
+
+  constructor(
+    private readonly side: Side,
+    comparisons: Comparison[],
+  ) {
+    this.sweep = sweepOf(side);
+    this.tasks = [...this.sweep, ...rivalsOf(side, comparisons)];
+  }
+
+  owns(beta: number): boolean {
+    return sideOf(beta) === this.side;
+  }
+
+  /** The solve for the slider's exact β or the limit on cost, if that falls to this side. */
+  focus({ beta, maxCost }: Wish): Task | undefined {
+    if (!this.owns(beta)) return undefined;
+    const task = { id: FOCUS, role: "focus", beta } as const;
+    if (maxCost !== undefined)
+      return { ...task, aim: { maxCost, aim: beta > 0 ? "reveal" : "hide" }, stages: STAGES.limit };
+    const after = nearest(this.sweep, beta);
+    return { ...task, after, stages: after?.beta === beta ? STAGES.focusOnSweep : STAGES.focusBetween };
+  }
+
+  /** The jobs by urgency: the first picture, what is on show, the curves, and only then the polish. */
+  order({ beta, maxCost, crowdOf }: Wish, solved: Pick<Entry, "id" | "role" | "beta">[]): string[] {
+    const ids = (tasks: Task[]): string[] => tasks.map(({ id }) => id);
+    const opening = ids(this.sweep.slice(0, 1));
+    const isAnswered = maxCost === undefined && solved.some((entry) => entry.role !== "rival" && entry.beta === beta);
+    return [
+      REDRAW,
+      ...[crowdOf ?? "", ...opening].map(crowdJob),
+      ...opening,
+      ...ids(this.owns(beta) ? lineage(nearest(this.sweep, beta)) : []),
+      ...(isAnswered ? [] : [FOCUS]),
+      ...ids(this.sweep),
+      FOCUS,
+      ...solved.map(({ id }) => crowdJob(id)),
+      PROOF,
+    ];
+  }
+}
