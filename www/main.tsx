@@ -5,6 +5,7 @@ import { startEngine } from "./state/engine";
 import { startClock } from "./state/playback";
 import { startGrace } from "./state/runs";
 import { App } from "./views/app";
+import { Later } from "./views/later";
 import { TangentsFigure } from "./views/tangents";
 import { Worlds } from "./views/worlds";
 
@@ -14,10 +15,16 @@ if (typeof WebAssembly === "object" && (await simd())) {
   startEngine();
   startClock();
   startGrace();
+  const opened = followAddress();
   render(<Worlds />, slot("worlds"));
   render(<App />, slot("app"));
-  render(<TangentsFigure />, slot("tangents"));
-  await followAddress();
+  render(
+    <Later>
+      <TangentsFigure />
+    </Later>,
+    slot("tangents"),
+  );
+  await opened;
 } else {
   render(
     <p class="unsupported" role="alert">

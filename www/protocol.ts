@@ -1,6 +1,7 @@
 // What the page and its workers say to each other.
 
 import type { Comparison, Decoding, Description, Limit, Overrides, Run, Score, Trace } from "smoother-entropy";
+import type { Candidate } from "./typical";
 
 export type Method = "adaptive" | "base-points";
 
@@ -68,14 +69,8 @@ export interface Entry {
   /** If it was solved for a limit on cost and not for its β. */
   limit: Limit | undefined;
   run: Run;
-  /** Drawn for the {@link EXTREMES}, and for the rest while many runs are on show. */
-  crowd?: Member[];
-}
-
-/** One of many runs. */
-export interface Member extends Trace {
-  /** At how many steps the observer's final guess is wrong. Only for the shortlist for a typical run. */
-  wrongSteps?: number;
+  /** Drawn while many runs are on show. */
+  crowd?: Trace[];
 }
 
 /** The id of the entry for the slider's exact β. */
@@ -111,6 +106,7 @@ export interface Proof {
 export type Report =
   | { kind: "entry"; entry: Entry }
   | { kind: "drawn"; id: string; drawn: Pick<Entry, "run"> | Pick<Entry, "crowd"> }
+  | { kind: "candidates"; isFinal: boolean; runs: Candidate[] }
   | { kind: "gap"; proof: Proof }
   | { kind: "idle"; wish: Wish }
   | { kind: "refusal"; message: string };

@@ -1,17 +1,27 @@
 // Which run is shown first. The workers draw the candidates, and the page chooses.
 
-import type { Member } from "./protocol";
+import type { Trace } from "smoother-entropy";
 
 /** Finding the observer's guess takes ten times as long as drawing a run, so only this share of them get one. */
 const SHORTLISTED = 0.3;
+/** A run that is already on show stays if it is among this share that are most typical. */
+const GOOD_ENOUGH = 0.2;
 
-type Trait = (run: Member) => number | undefined;
+export interface Candidate extends Trace {
+  /** At how many steps the observer's final guess is wrong, if it is on the shortlist. */
+  wrongSteps?: number;
+}
 
-function moves({ states }: Member): number {
+function moves({ states }: Candidate): number {
   return states.filter((state, step) => step > 0 && state !== states[step - 1]).length;
 }
 
-const TRAITS: Trait[] = [(run) => run.entropy, (run) => run.cost, moves, (run) => run.wrongSteps];
+const TRAITS: ((run: Candidate) => number | undefined)[] = [
+  (run) => run.entropy,
+  (run) => run.cost,
+  moves,
+  (run) => run.wrongSteps,
+];
 
 /** How far each value is from the median, in mean absolute deviations. */
 function oddness(values: (number | undefined)[]): number[] {
@@ -25,7 +35,7 @@ function oddness(values: (number | undefined)[]): number[] {
  * The seeds, from the one whose traits are nearest their medians over all the `crowds`, which share their seeds. A run in
  * which nothing moves has no path to show, so it comes last, after those that were not shortlisted.
  */
-function ranked(crowds: Member[][]): number[] {
+function ranked(crowds: Candidate[][]): number[] {
   const columns = crowds.flatMap((runs) => TRAITS.map((trait) => oddness(runs.map(trait))));
   const candidates = (crowds[0] ?? []).map(({ seed }, index) => {
     const runs = crowds.flatMap((crowd) => crowd[index] ?? []);
@@ -42,11 +52,13 @@ function ranked(crowds: Member[][]): number[] {
 }
 
 /** The runs that are ordinary enough for their observer's guess to be worth finding. */
-export function shortlist(crowd: Member[]): Member[] {
+export function shortlist(crowd: Candidate[]): Candidate[] {
   const seeds = ranked([crowd]).slice(0, Math.ceil(SHORTLISTED * crowd.length));
   return crowd.filter(({ seed }) => seeds.includes(seed));
 }
 
-export function typicalSeed(crowds: Member[][]): number | undefined {
-  return ranked(crowds)[0];
+/** `shown` is kept if it is typical enough, so that the picture seldom jumps. */
+export function typicalSeed(crowds: Candidate[][], shown?: number): number | undefined {
+  const seeds = ranked(crowds);
+  return seeds.slice(0, GOOD_ENOUGH * seeds.length).find((seed) => seed === shown) ?? seeds[0];
 }

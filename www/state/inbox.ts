@@ -3,7 +3,7 @@
 import { batch } from "@preact/signals";
 import { type Entry, FOCUS, type Report, SIDES, type Side, type Wish } from "../protocol";
 import { complain } from "./notice";
-import { catalogue, curve, entries, gap, isBusy, isCurrent } from "./results";
+import { candidates, catalogue, curve, entries, gap, isBusy, isCurrent } from "./results";
 import { seed, shownRun } from "./runs";
 
 /** Drawing each report as it came would take a third of the time that the workers have on two cores. */
@@ -19,7 +19,7 @@ let epoch = 0;
 export function startAfresh(): number {
   unread.length = 0;
   batch(() => {
-    [entries.value, gap.value] = [new Map(), undefined];
+    [entries.value, gap.value, candidates.draft.value, candidates.final.value] = [new Map(), undefined, {}, {}];
   });
   return ++epoch;
 }
@@ -67,6 +67,9 @@ function file(side: Side, report: Report): void {
   } else if (report.kind === "drawn") {
     const entry = entries.value.get(report.id);
     if (entry?.side === side) entries.value = new Map(entries.value).set(entry.id, { ...entry, ...report.drawn });
+  } else if (report.kind === "candidates") {
+    const kept = candidates[report.isFinal ? "final" : "draft"];
+    kept.value = { ...kept.value, [side]: report.runs };
   } else if (report.kind === "gap") {
     gap.value = report.proof;
   } else if (report.kind === "refusal") {

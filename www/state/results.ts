@@ -2,7 +2,8 @@
 
 import { computed, signal } from "@preact/signals";
 import type { Comparison, PresetSummary } from "smoother-entropy";
-import { type Entry, FOCUS, type Proof } from "../protocol";
+import { type Entry, FOCUS, type Proof, type Side } from "../protocol";
+import type { Candidate } from "../typical";
 import { beta, maxCost, methodInUse, world } from "./settings";
 
 export const catalogue = signal<{ presets: PresetSummary[]; betas: number[] }>({ presets: [], betas: [] });
@@ -10,11 +11,16 @@ export const preset = computed(() =>
   catalogue.value.presets.find(({ name }) => name === world.value?.preset?.split(":")[0]),
 );
 export const entries = signal<ReadonlyMap<string, Entry>>(new Map());
+/** The runs of each side's extreme, under its first draft and under its final policy. */
+export const candidates = {
+  draft: signal<Partial<Record<Side, Candidate[]>>>({}),
+  final: signal<Partial<Record<Side, Candidate[]>>>({}),
+};
 export const gap = signal<Proof | undefined>(undefined);
 export const isBusy = signal(true);
 
 /** The smoother-entropy policies, in a fixed order. The slider's own replaces the sweep's at the same β. */
-const candidates = computed(() => {
+const policies = computed(() => {
   const focus = entries.value.get(FOCUS)?.limit ? undefined : entries.value.get(FOCUS);
   const all = [...entries.value.values()].filter(
     (entry) => entry === focus || (entry.role === "sweep" && entry.beta !== focus?.beta),
@@ -30,7 +36,7 @@ export function objectiveAt(entry: Entry, weight: number): number {
 /** The best solved policy at `weight`. With the paper's base points it is the nearest, to show that method as it is. */
 export function bestAt(weight: number): Entry | undefined {
   const distance = (entry: Entry): number => Math.abs(entry.beta - weight);
-  const byDistance = candidates.value.toSorted((a, b) => distance(a) - distance(b));
+  const byDistance = policies.value.toSorted((a, b) => distance(a) - distance(b));
   return (
     methodInUse.value === "adaptive"
       ? byDistance.sort((a, b) => objectiveAt(a, weight) - objectiveAt(b, weight))
@@ -69,6 +75,8 @@ export const curve = computed((): Point[] => {
     .sort((a, b) => a.beta - b.beta)
     .map((entry) => ({ beta: entry.beta, entry: bestAt(entry.beta) ?? entry }));
 });
+
+export const isSwept = computed(() => curve.value.length > 0 && curve.value.length === catalogue.value.betas.length);
 
 export function solvedAt(weight: number): Entry | undefined {
   return curve.value.find((point) => point.beta === weight)?.entry;

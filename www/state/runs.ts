@@ -2,20 +2,22 @@
 
 import { computed, effect, signal } from "@preact/signals";
 import type { Run } from "smoother-entropy";
-import { type Entry, EXTREMES, sweepId } from "../protocol";
-import { typicalSeed } from "../typical";
-import { entries, shown } from "./results";
+import type { Entry, Side } from "../protocol";
+import { type Candidate, typicalSeed } from "../typical";
+import { candidates, shown } from "./results";
 import { chosenSeed, world } from "./settings";
 
 /** How long a new world's picture waits for its typical run, rather than start on another and then jump. */
 const GRACE_MS = 1500;
 
 const isInGrace = signal(true);
-const typical = computed(() => {
-  const extremes = EXTREMES.map((weight) => entries.value.get(sweepId(weight)));
-  const crowds = extremes.map((entry) => (entry?.isFinal ? entry.crowd : undefined));
-  return crowds.every((crowd) => crowd !== undefined) ? typicalSeed(crowds) : undefined;
-});
+/** The robot sets off on the run that is typical of the drafts. It stays if the final policies bear it out. */
+const provisional = computed(() => choose(candidates.draft.value));
+const typical = computed(() => choose(candidates.final.value, provisional.value) ?? provisional.value);
+
+function choose({ hiding, revealing }: Partial<Record<Side, Candidate[]>>, kept?: number): number | undefined {
+  return hiding && revealing && typicalSeed([hiding, revealing], kept);
+}
 
 export const seed = computed(() => chosenSeed.value ?? typical.value ?? 0);
 export const shownRun = computed(() => runOf(shown.value));

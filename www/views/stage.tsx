@@ -12,7 +12,7 @@ import { CrowdFigure } from "./figures/crowd-figure";
 import { RunFigure } from "./figures/run-figure";
 import { RunLegend } from "./figures/run-legend";
 import { Spread } from "./figures/spread";
-import { useStepInView } from "./figures/use-step";
+import { useStepInView } from "./figures/use-in-view";
 import { Narration, Transport } from "./transport";
 import { tone } from "./words";
 

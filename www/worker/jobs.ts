@@ -6,7 +6,7 @@ import type { Stage } from "./schedule";
 
 export type Job<T = void> = Generator<void, T, void>;
 
-type Outcome = Pick<Entry, "score" | "isFinal" | "reason">;
+export type Outcome = Pick<Entry, "score" | "isFinal" | "reason">;
 
 /** Solves, handing the policy of each stage to `deliver`, which then owns it. */
 export function* solve(
@@ -14,7 +14,7 @@ export function* solve(
   options: SolverOptions,
   start: WarmStart | undefined,
   stages: Stage[],
-  deliver: (solver: Solver, policy: Policy, outcome: Outcome) => void,
+  deliver: (solver: Solver, policy: Policy, outcome: Outcome) => Job,
 ): Job {
   const budgeted = { ...options, passes: stages.at(-1)?.passes };
   using solver = start ? Solver.warm(model, start, budgeted) : new Solver(model, budgeted);
@@ -26,7 +26,7 @@ export function* solve(
       progress = solver.step();
     }
     const score = yield* scoreBest(solver, stage.runs);
-    deliver(solver, best(solver), { score, isFinal, reason: progress.reason });
+    yield* deliver(solver, best(solver), { score, isFinal, reason: progress.reason });
     yield;
   }
 }

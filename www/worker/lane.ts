@@ -1,14 +1,14 @@
 // One worker's share of one world: turns its plan and the visitor's wishes into jobs, and reports what they find.
 
-import { Model } from "smoother-entropy";
-import { type Assignment, EXTREMES, FOCUS, type Report, sweepId, type Wish } from "../protocol";
+import { Model, type Policy, type Solver } from "smoother-entropy";
+import { type Assignment, FOCUS, type Report, type Wish } from "../protocol";
 import { isRefusal } from "./faults";
-import { bound, type Job, solve } from "./jobs";
+import { bound, type Job, type Outcome, solve } from "./jobs";
 import { crowdJob, Plan, PROOF, REDRAW, type Task } from "./plan";
 import { Queue } from "./queue";
-import { drawCrowd, simulate } from "./runs";
+import { drawCandidates, drawCrowd, simulate } from "./runs";
 import { GAP_SECONDS, memoryFor } from "./schedule";
-import { type Held, Shelf } from "./shelf";
+import { Shelf } from "./shelf";
 
 export class Lane {
   readonly model: Model;
@@ -42,7 +42,7 @@ export class Lane {
     if (wish.beta !== earlier.beta || wish.wantsGap !== earlier.wantsGap) this.queue.set(PROOF, this.prove(wish));
     if (wish.seed !== earlier.seed) this.queue.set(REDRAW, this.redraw(wish));
     if ((wish.crowdOf === undefined) !== (earlier.crowdOf === undefined))
-      for (const { id } of this.shelf.entries()) this.queue.set(crowdJob(id), this.gather(this.shelf.find(id)));
+      for (const { id } of this.shelf.entries()) this.queue.set(crowdJob(id), this.gather(id));
     this.queue.wake();
   }
 
@@ -57,18 +57,22 @@ export class Lane {
     this.queue.set(FOCUS, task && this.solve(task));
   }
 
-  private *solve({ id, role, beta, aim = { beta }, after, stages }: Task): Job {
-    const { method, side } = this.assignment;
-    const options = { ...aim, method, memory: memoryFor(role, this.model.describe()) };
+  private *solve(task: Task): Job {
+    const { role, beta, aim = { beta }, after, stages } = task;
+    const options = { ...aim, method: this.assignment.method, memory: memoryFor(role, this.model.describe()) };
     const start = after && this.shelf.find(after.id)?.warmStart;
-    yield* solve(this.model, options, start, stages, (solver, policy, outcome) => {
-      const entry = { id, side, role, beta, ...outcome, limit: policy.limit() };
-      const warmStart = role === "sweep" && outcome.isFinal ? solver.warmStart() : undefined;
-      const held = { entry, policy, warmStart, hasCrowd: false };
-      this.shelf.put(held);
-      this.tell({ kind: "entry", entry: { ...entry, run: simulate(policy, this.wish.seed) } });
-      this.queue.set(crowdJob(id), this.gather(held));
-    });
+    yield* solve(this.model, options, start, stages, (...solved) => this.publish(task, ...solved));
+  }
+
+  private *publish(task: Task, solver: Solver, policy: Policy, outcome: Outcome): Job {
+    const [{ id, role, beta }, { isFinal }] = [task, outcome];
+    const entry = { id, side: this.assignment.side, role, beta, ...outcome, limit: policy.limit() };
+    const warmStart = role === "sweep" && isFinal ? solver.warmStart() : undefined;
+    this.shelf.put({ entry, policy, warmStart, hasCrowd: false });
+    this.tell({ kind: "entry", entry: { ...entry, run: simulate(policy, this.wish.seed) } });
+    this.queue.set(crowdJob(id), this.gather(id));
+    if (task === this.plan.opening)
+      this.tell({ kind: "candidates", isFinal, runs: yield* drawCandidates(policy, isFinal) });
   }
 
   private *prove({ beta, wantsGap }: Wish): Job {
@@ -85,13 +89,12 @@ export class Lane {
     }
   }
 
-  /** Draws a policy's many runs, if they are on show or the typical run is chosen from them. */
-  private *gather(held: Held | undefined): Job {
-    if (!held || held.hasCrowd || held.entry.role === "rival") return;
-    const isJudged = held.entry.isFinal && EXTREMES.map(sweepId).includes(held.entry.id);
-    if (!isJudged && this.wish.crowdOf === undefined) return;
-    const crowd = yield* drawCrowd(held.policy, isJudged);
+  /** Draws a policy's many runs, if such are on show. */
+  private *gather(id: string): Job {
+    const held = this.shelf.find(id);
+    if (!held || held.hasCrowd || held.entry.role === "rival" || this.wish.crowdOf === undefined) return;
+    const crowd = yield* drawCrowd(held.policy);
     held.hasCrowd = true;
-    this.tell({ kind: "drawn", id: held.entry.id, drawn: { crowd } });
+    this.tell({ kind: "drawn", id, drawn: { crowd } });
   }
 }

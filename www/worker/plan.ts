@@ -32,11 +32,15 @@ function lineage(task: Task | undefined): Task[] {
   return task ? [...lineage(task.after), task] : [];
 }
 
-/** The library's sweep, but opening with the side's extreme, which the first picture waits for. */
-function sweepOf(side: Side): Task[] {
-  const opening = EXTREMES[SIDES.indexOf(side)] ?? 0;
-  const tasks: Task[] = [{ id: sweepId(opening), role: "sweep", beta: opening, stages: STAGES.opening }];
-  for (const step of sweepPlan().filter(({ beta }) => sideOf(beta) === side && beta !== opening)) {
+function openingOf(side: Side): Task {
+  const beta = EXTREMES[side === "hiding" ? 0 : 1];
+  return { id: sweepId(beta), role: "sweep", beta, stages: STAGES.opening };
+}
+
+/** The library's weights on the side of `opening`, from coarse to fine, each after the nearest that is solved by then. */
+function sweepFrom(opening: Task): Task[] {
+  const [side, tasks] = [sideOf(opening.beta), [opening]];
+  for (const step of sweepPlan().filter(({ beta }) => sideOf(beta) === side && beta !== opening.beta)) {
     // Revealing policies change in kind on the way to the library's cold start, which a warm one would be slow to find.
     const after = step.after === undefined && side === "revealing" ? undefined : nearest(tasks, step.beta);
     tasks.push({
@@ -44,7 +48,7 @@ function sweepOf(side: Side): Task[] {
       role: "sweep",
       beta: step.beta,
       after,
-      stages: after ? STAGES.warm : STAGES.cold,
+      stages: STAGES.sweep,
     });
   }
   return tasks;
@@ -67,13 +71,16 @@ function rivalsOf(side: Side, comparisons: Comparison[]): Task[] {
 export class Plan {
   /** What is solved whatever the visitor does. */
   readonly tasks: Task[];
+  /** The extreme on this side. The first picture waits for it, since it decides which run is typical. */
+  readonly opening: Task;
   private readonly sweep: Task[];
 
   constructor(
     private readonly side: Side,
     comparisons: Comparison[],
   ) {
-    this.sweep = sweepOf(side);
+    this.opening = openingOf(side);
+    this.sweep = sweepFrom(this.opening);
     this.tasks = [...this.sweep, ...rivalsOf(side, comparisons)];
   }
 
@@ -94,12 +101,11 @@ export class Plan {
   /** The jobs by urgency: the first picture, what is on show, the curves, and only then the polish. */
   order({ beta, maxCost, crowdOf }: Wish, solved: Pick<Entry, "id" | "role" | "beta">[]): string[] {
     const ids = (tasks: Task[]): string[] => tasks.map(({ id }) => id);
-    const opening = ids(this.sweep.slice(0, 1));
     const isAnswered = maxCost === undefined && solved.some((entry) => entry.role !== "rival" && entry.beta === beta);
     return [
       REDRAW,
-      ...[crowdOf ?? "", ...opening].map(crowdJob),
-      ...opening,
+      ...[crowdOf ?? "", this.opening.id].map(crowdJob),
+      this.opening.id,
       ...ids(this.owns(beta) ? lineage(nearest(this.sweep, beta)) : []),
       ...(isAnswered ? [] : [FOCUS]),
       ...ids(this.sweep),

@@ -1,8 +1,8 @@
 // Runs and logs, in the sizes that the page draws.
 
-import type { Model, Policy, Run } from "smoother-entropy";
-import { CROWD, type Decoded, type Member, PAGE_LIMITS, SAMPLES, type Upload } from "../protocol";
-import { shortlist } from "../typical";
+import type { Model, Policy, Run, Trace } from "smoother-entropy";
+import { CROWD, type Decoded, PAGE_LIMITS, SAMPLES, type Upload } from "../protocol";
+import { type Candidate, shortlist } from "../typical";
 import type { Job } from "./jobs";
 
 /** Each frame holds its sampled paths whole. With no horizon a run can be far longer than usual, and then gets fewer. */
@@ -18,18 +18,23 @@ export function drive(model: Model, controls: number[], seed: number): Run {
   return model.drive(Float64Array.from(controls), { seed, samples: samplesFor(controls.length) });
 }
 
-/** If a typical run `isJudged` by them, the likely ones also say how far their observer is wrong. */
-export function* drawCrowd(policy: Policy, isJudged: boolean): Job<Member[]> {
-  const crowd: Member[] = [];
+export function* drawCrowd(policy: Policy): Job<Trace[]> {
+  const crowd: Trace[] = [];
   for (let seed = 0; seed < CROWD; seed++) {
     crowd.push(policy.trace(seed));
     yield;
   }
-  for (const run of isJudged ? shortlist(crowd) : []) {
+  return crowd;
+}
+
+/** The runs from which a typical one is chosen. A draft's are wanted at once, so they go without the observer's guess. */
+export function* drawCandidates(policy: Policy, isFinal: boolean): Job<Candidate[]> {
+  const runs: Candidate[] = yield* drawCrowd(policy);
+  for (const run of isFinal ? shortlist(runs) : []) {
     run.wrongSteps = wrongSteps(policy, run.seed);
     yield;
   }
-  return crowd;
+  return runs;
 }
 
 function wrongSteps(policy: Policy, seed: number): number {

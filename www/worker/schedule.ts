@@ -16,10 +16,8 @@ const SWEPT: Stage = { passes: 18, runs: 4000 };
 const POLISHED: Stage = { passes: 26, runs: 30_000 };
 
 export const STAGES = {
-  /** The first picture waits for this, and the slider's own β is refined later. */
   opening: [DRAFT, { passes: 12, runs: 4000 }],
-  cold: [SWEPT],
-  warm: [SWEPT],
+  sweep: [SWEPT],
   rival: [{ passes: 18, runs: 15_000 }],
   focusOnSweep: [POLISHED],
   focusBetween: [SWEPT, POLISHED],

@@ -14,8 +14,8 @@ import { Download, solved } from "../download";
 import { percent, tone } from "../words";
 import { type Edge, layOut, type Node } from "./graph-layout";
 import { Legend } from "./legend";
+import { useStepInView } from "./use-in-view";
 import { useSize } from "./use-size";
-import { useStepInView } from "./use-step";
 
 /** A graph takes a worker about half a second, so it waits for the slider to rest. */
 const REST_MS = 250;

@@ -11,7 +11,7 @@ import { Download, scoreRecord } from "../download";
 import { curvesCsv } from "../figures/beta-plots";
 import { RunFigure } from "../figures/run-figure";
 import { TradeOffPlot } from "../figures/trade-off-plot";
-import { useStepInView } from "../figures/use-step";
+import { useStepInView } from "../figures/use-in-view";
 import { Transport } from "../transport";
 import { basis, fixed, inUnit, PENDING, signed, tone, withError } from "../words";
 import { CostLimit } from "./limit";

@@ -13,7 +13,7 @@ import { adjust, canUndo, editGrid, grid, openFile, openPreset, undo } from "../
 import { Check, FilePicker, Heading, NumberField } from "../controls";
 import { Download } from "../download";
 import { RunFigure } from "../figures/run-figure";
-import { useStepInView } from "../figures/use-step";
+import { useStepInView } from "../figures/use-in-view";
 import { SENSORS } from "../sensors";
 import { entropyText, PENDING, signed, tone } from "../words";
 import { GridEditor } from "./grid-editor";

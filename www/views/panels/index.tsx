@@ -4,6 +4,7 @@ import type { JSX } from "preact";
 import { copyLink } from "../../state/address";
 import { PANELS, type Panel, panel, unit } from "../../state/settings";
 import { Choice } from "../controls";
+import { Later } from "../later";
 import { Compare } from "./compare";
 import { Drive } from "./drive";
 import { Edit } from "./edit";
@@ -54,7 +55,9 @@ export function Panels(): JSX.Element {
         <h2 id="panel-title" class="visually-hidden">
           {title}
         </h2>
-        <Body />
+        <Later>
+          <Body />
+        </Later>
       </section>
     </div>
   );

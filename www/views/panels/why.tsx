@@ -12,7 +12,7 @@ import { Choice, DataTable, Fold, Heading } from "../controls";
 import { Download, solved } from "../download";
 import { PolicyGraph } from "../figures/policy-graph";
 import { RunFigure } from "../figures/run-figure";
-import { useStepInView } from "../figures/use-step";
+import { useStepInView } from "../figures/use-in-view";
 import { Narration, Transport } from "../transport";
 import { fixed, narration, nouns, PENDING, percent, signed, stateName, tone } from "../words";
 
