@@ -45,7 +45,7 @@ test("the paper's grid", (suite) =>
         assertClose(mean("path_entropy"), await figure(page, "entropy"), 0.3);
         assertClose(1 - mean("cost"), (await figure(page, "goal")) / 100, 0.15);
         assert.equal(await page.locator(".stage .run .runner").count(), 100);
-        const counts = (await page.locator(".stage .count").allTextContents()).map(Number);
+        const counts = (await page.locator(".stage .count").allTextContents()).map((text) => Number.parseInt(text, 10));
         assert.equal(
           counts.reduce((sum, count) => sum + count),
           100,

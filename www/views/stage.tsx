@@ -1,7 +1,7 @@
 // The run on show, or a hundred of them.
 
 import type { JSX } from "preact";
-import { CROWD } from "../protocol";
+import { CROWD, EXTREMES } from "../protocol";
 import { ask } from "../state/crew";
 import { shown } from "../state/results";
 import { isTypical, shownRun } from "../state/runs";
@@ -14,9 +14,9 @@ import { RunLegend } from "./figures/run-legend";
 import { Spread } from "./figures/spread";
 import { useStepInView } from "./figures/use-in-view";
 import { Narration, Transport } from "./transport";
-import { tone } from "./words";
+import { signed, tone } from "./words";
 
-const TYPICAL_RULE = `Of ${CROWD} runs, the moving one whose entropy, cost, moves and observer’s accuracy are nearest the medians at both β = −0.5 and β = 0.5`;
+const TYPICAL_RULE = `Of ${CROWD} runs, the moving one whose entropy, cost, moves and observer’s accuracy are nearest the medians at both ${EXTREMES.map((weight) => `β = ${signed(weight)}`).join(" and ")}`;
 
 function crowdCsv(): Promise<string> {
   const names = world.value?.description.states ?? [];
@@ -53,7 +53,7 @@ function ManyRuns({ step }: { step: number }): JSX.Element {
   return (
     <>
       <div class="caption">
-        <span>{crowd && "click a run to open it"}</span>
+        <span>{crowd && `step ${step}; pick a run to open it`}</span>
         <Download title="The runs" name="runs" isFigure csv={crowdCsv} />
       </div>
       <CrowdFigure crowd={crowd} step={step} name="Many runs" />

@@ -23,8 +23,10 @@ export function crowdJob(id: string): string {
   return `crowd ${id}`;
 }
 
+/** By the roots of their sizes, on which scale the sweep's weights are about evenly spaced. */
 function nearest(tasks: Task[], beta: number): Task | undefined {
-  return tasks.toSorted((a, b) => Math.abs(a.beta - beta) - Math.abs(b.beta - beta))[0];
+  const distance = (task: Task): number => Math.abs(Math.sqrt(Math.abs(task.beta)) - Math.sqrt(Math.abs(beta)));
+  return tasks.toSorted((a, b) => distance(a) - distance(b))[0];
 }
 
 /** The tasks that lead to `task`, from a cold start on. */

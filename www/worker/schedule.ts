@@ -18,7 +18,7 @@ const POLISHED: Stage = { passes: 26, runs: 30_000 };
 export const STAGES = {
   opening: [DRAFT, { passes: 12, runs: 4000 }],
   sweep: [SWEPT],
-  rival: [{ passes: 18, runs: 15_000 }],
+  rival: [{ passes: 18, runs: 16_000 }],
   focusOnSweep: [POLISHED],
   focusBetween: [SWEPT, POLISHED],
   /** On the default runs, which are those by which the search meets its limit. */

@@ -42,11 +42,12 @@ export function curvesCsv(): Promise<string> {
 
 function quantities(): Quantity[] {
   const { grid, meter, discount, isEndless } = world.value?.description ?? {};
-  const isMiss = grid?.miss_cost === 1 && !grid.costs?.length && (isEndless || discount === 1);
+  const isMiss = grid?.goals.length && !grid.costs?.length && (isEndless || discount === 1);
+  const times = grid?.miss_cost === 1 ? "" : `${grid?.miss_cost} × `;
   const cost = {
     id: "cost",
     name: "Cost",
-    meaning: isMiss ? "chance of missing the goal" : "expected, in the model’s units",
+    meaning: isMiss ? `${times}chance of missing the goal` : "expected, in the model’s units",
     of: (score: Score) => score.cost,
   };
   const leak = {

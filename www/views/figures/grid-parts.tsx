@@ -23,7 +23,7 @@ export const SHAPES = {
   hatch: "m25 0l-25 25m0 25l50-50m25 0l-75 75m0 25l100-100m0 25l-75 75m25 0l50-50m0 25l-25 25",
   flag: "m72 38v-28l19 8-19 8",
   corners: "m10 24v-14h14m52 0h14v14m0 52v14h-14m-52 0h-14v-14",
-  beacon: "m22 74a4 4 0 1 0 .01 0m-9-5a12 12 0 0 0 0 18m18 0a12 12 0 0 0 0-18",
+  beacon: "m74 20a5 5 0 1 0 .01 0m-11-6a15 15 0 0 0 0 22m22 0a15 15 0 0 0 0-22",
 };
 
 export function Floor({ grid }: { grid: Grid }): JSX.Element {
@@ -48,6 +48,18 @@ export function Floor({ grid }: { grid: Grid }): JSX.Element {
   }, [grid]);
 }
 
+/** The flags and the beacon, which go over any paths. */
+export function Landmarks({ grid: { goals, sensor } }: { grid: Grid }): JSX.Element {
+  const beacon = each(sensor?.kind === "beacon" ? [sensor.cell] : [], SHAPES.beacon);
+  return (
+    <g>
+      <path class="landmark-halo" d={each(goals, SHAPES.flag) + beacon} />
+      <path class="flag" d={each(goals, SHAPES.flag)} />
+      <path class="beacon" d={beacon} />
+    </g>
+  );
+}
+
 export function Walls({ grid }: { grid: Grid }): JSX.Element {
   return useMemo(() => {
     const inner = (grid.walls ?? []).map(([a, b]) =>
@@ -57,8 +69,6 @@ export function Walls({ grid }: { grid: Grid }): JSX.Element {
       <g>
         <path class="blocked-cell" d={each(grid.blocked, SHAPES.square)} />
         <path class="wall" d={`M0 0h${grid.columns * CELL}v${grid.rows * CELL}H0z${inner.join("")}`} />
-        <path class="flag" d={each(grid.goals, SHAPES.flag)} />
-        {grid.sensor?.kind === "beacon" && <path class="beacon" d={each([grid.sensor.cell], SHAPES.beacon)} />}
       </g>
     );
   }, [grid]);

@@ -41,10 +41,9 @@ function strips(meter: Meter, { shading, step, truth, opinion, isSmall }: Conten
         row.map((share, state) => [demandOf(state), share]),
       ),
     );
-    return [
-      { ...demand, meaning: "the share of runs at each level", chances },
-      { ...charge, meaning: "its charge in each run" },
-    ];
+    const battery = { ...charge, meaning: "its charge in each run" };
+    // The demand is the same under every policy, so a small figure leaves it out.
+    return isSmall ? [battery] : [{ ...demand, meaning: "the share of runs at each level", chances }, battery];
   }
   // A step's demand is served in the move to the next state, so the last state's never is.
   const served = (path: number[]): number[] => path.slice(0, -1).slice(0, step + 1);
@@ -148,7 +147,7 @@ export function MeterScene(props: Contents & { meter: Meter; size: Size }): JSX.
         children(
           (state, at, [right, down]) => [
             x(at + 0.5 + 0.15 * right),
-            y(1, meter.battery, household(meter, state).charge + 0.3 * down),
+            y(all.length - 1, meter.battery, household(meter, state).charge + 0.3 * down),
           ],
           isSmall ? 6 : 9,
         )}

@@ -20,7 +20,7 @@ function gridMarks({ goals, starts, blocked, dark, sensor, costs }: Grid): Marks
     start: starts?.length && cell("start-cell", SHAPES.corners),
     blocked: blocked?.length && cell("blocked-cell", SHAPES.square),
     [sensor?.kind === "camera" ? "unwatched" : "dark"]: dark?.length && cell("dark-cell", SHAPES.hatch),
-    beacon: sensor?.kind === "beacon" && cell("beacon", SHAPES.beacon, "translate(-1 -39) scale(.6)"),
+    beacon: sensor?.kind === "beacon" && cell("beacon", SHAPES.beacon, "translate(-32 -7) scale(.6)"),
     "cost of a step": costs?.length && (
       <text class="tick middle" x={12} y={12}>
         0.1

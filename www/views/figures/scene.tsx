@@ -3,7 +3,7 @@
 import type { ComponentChildren, JSX } from "preact";
 import type { Grid } from "smoother-entropy";
 import { world } from "../../state/settings";
-import { CELL, Floor, SHAPES, viewBox, Walls } from "./grid-parts";
+import { CELL, Floor, Landmarks, SHAPES, viewBox, Walls } from "./grid-parts";
 import { MeterScene } from "./meter";
 import { Timeline } from "./timeline";
 import { Heat, type Opinion, type Placement } from "./trails";
@@ -29,6 +29,8 @@ export interface Contents {
 
 /** With no horizon, a short run is not stretched over the whole scene. */
 const LEAST_SPAN = 8;
+/** Along a longer side than this, a cell has room only for a number. */
+const MOST_CELLS_FOR_WORDS = 5;
 
 export function Scene({ label, ...given }: Omit<Contents, "span"> & { label: string; span?: number }): JSX.Element {
   const [element, size] = useSize();
@@ -80,10 +82,12 @@ function GridScene({ grid, shading, step, span, counts, children }: Contents & {
       <Heat cells={cells} />
       <Walls grid={grid} />
       {children(place, Math.min(0.4 * CELL, 6 + 1.6 * side))}
+      <Landmarks grid={grid} />
       <g font-size={Math.min(0.55 * CELL, 3.8 * Math.max(3, side))}>
         {Array.from(counts ?? [], ([state, count]) => (
           <text key={state} class="count" x={corner(state).x + 0.07 * CELL} y={corner(state).y + 0.93 * CELL}>
             {count}
+            {side <= MOST_CELLS_FOR_WORDS && <tspan class="unit">{count === 1 ? " run" : " runs"}</tspan>}
           </text>
         ))}
       </g>

@@ -10,6 +10,7 @@ import { Check, DataTable, Fold, Heading } from "../controls";
 import { Download, scoreRecord } from "../download";
 import { curvesCsv } from "../figures/beta-plots";
 import { RunFigure } from "../figures/run-figure";
+import { RunLegend } from "../figures/run-legend";
 import { TradeOffPlot } from "../figures/trade-off-plot";
 import { useStepInView } from "../figures/use-in-view";
 import { Transport } from "../transport";
@@ -48,6 +49,9 @@ function Runs(): JSX.Element {
           </figcaption>
         </figure>
       ))}
+      <div class="neutral">
+        <RunLegend />
+      </div>
     </div>
   );
 }

@@ -11,6 +11,7 @@ import { adjust } from "../../state/worlds";
 import { DataTable } from "../controls";
 import { Download } from "../download";
 import { RunFigure } from "../figures/run-figure";
+import { RunLegend } from "../figures/run-legend";
 import { entropyText, fixed, nouns, PENDING, percent, reading, signed, tone } from "../words";
 
 const KEYS: Record<string, string> = {
@@ -22,7 +23,7 @@ const KEYS: Record<string, string> = {
 };
 
 /** Not the seed of the run above, which would give the start away. */
-const luck = signal(1_000_003);
+const luck = signal(1_000_005);
 const attempt = signal<{ json?: string; controls: number[] }>({ controls: [] });
 const controls = computed(() => (attempt.value.json === world.value?.json ? attempt.value.controls : []));
 
@@ -168,6 +169,7 @@ function Wheel(): JSX.Element {
               {isRevealed ? "The policy, on the same luck" : "The policy’s turn comes after yours"}
             </figcaption>
           </figure>
+          <RunLegend />
         </div>
         <div>
           <p class="narration" aria-live="polite">
@@ -177,7 +179,7 @@ function Wheel(): JSX.Element {
           </p>
           {description && <Pad description={description} />}
           {description?.grid && (
-            <p class="aside">After the first press the arrow keys work too, and the full stop stays.</p>
+            <p class="aside">After the first press the arrow keys work too, and the full stop key means “stay”.</p>
           )}
           <div class="row">
             <button type="button" onClick={startAgain}>

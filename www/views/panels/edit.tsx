@@ -180,7 +180,7 @@ export function Edit(): JSX.Element {
         {grid.value ? "Draw on the grid" : "This world is no grid: download it as JSON to edit it"}, or drop a .pomdp or
         JSON model anywhere on the page. Every change is solved at once.
       </p>
-      <div class="thirds workshop">
+      <div class="thirds">
         {grid.value && <GridEditor grid={grid.value} />}
         <Settings />
         <Preview />

@@ -17,7 +17,7 @@ import {
 } from "../../state/grid-edits";
 import { editGrid, previewGrid, undo } from "../../state/worlds";
 import { Choice, NumberField } from "../controls";
-import { CELL, Floor, viewBox, Walls } from "../figures/grid-parts";
+import { CELL, Floor, Landmarks, viewBox, Walls } from "../figures/grid-parts";
 
 type Tool = Mark | "wall" | "cost" | "beacon";
 
@@ -154,6 +154,7 @@ export function GridEditor({ grid }: { grid: Grid }): JSX.Element {
         <svg ref={svg} viewBox={viewBox(grid)} aria-hidden="true">
           <Floor grid={grid} />
           <Walls grid={grid} />
+          <Landmarks grid={grid} />
           <rect class="cursor" x={cursor[1] * CELL + 6} y={cursor[0] * CELL + 6} width={CELL - 12} height={CELL - 12} />
         </svg>
       </div>

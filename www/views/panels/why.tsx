@@ -73,8 +73,13 @@ function policyJson(): Promise<string> {
   return askSide(side, "policyJson", id);
 }
 
+/** A reason for stopping, less what it says of the gap. */
+function cause(reason: string): string {
+  return reason.replace(/;.*/, "");
+}
+
 function proofText({ lowerBound, reason }: Proof, entry: Entry): string {
-  const ending = reason === undefined ? "Still tightening…" : `The proof stopped because ${reason.split(";")[0]}.`;
+  const ending = reason === undefined ? "Still tightening…" : `The proof stopped because ${cause(reason)}.`;
   if (lowerBound === undefined) return `No bound was proved. ${ending}`;
   const excess = Math.max(0, objectiveAt(entry, beta.value) - lowerBound);
   const caveat = world.value?.description.isContinuous ? " It is for the sensor’s readings sorted into bins." : "";
@@ -127,7 +132,7 @@ function Quality(): JSX.Element {
           ? "Still solving…"
           : entry.limit
             ? `It is for the limit on cost, and not for β: ${entry.reason}.`
-            : `Its solve, at β = ${signed(entry.beta)}, stopped because ${entry.reason}.`}
+            : `Its solve, at β = ${signed(entry.beta)}, stopped because ${proof ? cause(entry.reason) : entry.reason}.`}
       </p>
       <button
         type="button"
@@ -193,7 +198,8 @@ export function Why(): JSX.Element {
   return (
     <>
       <p class="lead">
-        {(!world.value?.isRecast && preset.value?.hint) || "Step through the run, and see how each control was chosen."}
+        Step through the run, and see how each control was chosen.{" "}
+        <span class="narrow-only">{!world.value?.isRecast && preset.value?.hint}</span>
       </p>
       <div class="thirds">
         <Player />
