@@ -1,11 +1,12 @@
 // The solver and the page in Chromium. Arguments name the sections to run; with none, all of them.
+// PAGE names another built folder than dist/, to compare releases. The section `opening` works on all of them.
 
 import { readFileSync } from "node:fs";
 import known from "../tests/best-known.json";
 import { download, dragAcross, enter, launch, openPanel, records, settled, slack } from "../tests/page/harness";
 
 const SEEDS = [0, 1, 2, 3, 4];
-const site = await launch();
+const site = await launch(process.env.PAGE);
 
 function spread(values) {
   const [least, , median, , most] = values.toSorted((a, b) => a - b).map((value) => value.toFixed(3));
@@ -56,13 +57,26 @@ async function memory() {
   return Math.round(Math.max(...processInfo.filter(({ type }) => type === "renderer").map(resident)));
 }
 
-const WATCH = `window.marks = { tasks: [] };
-  new PerformanceObserver((list) => marks.tasks.push(...list.getEntries().map((entry) => entry.duration))).observe({ type: "longtask" });
-  new MutationObserver(() => {
+const WATCH = `window.marks = {};
+  new MutationObserver((_, observer) => {
     if (document.querySelector(".stage .robot.moving")) marks.moved ??= performance.now();
     if (document.querySelectorAll('[data-plot="cost"] .point').length === 21) marks.swept ??= performance.now();
+    if (marks.moved && marks.swept) observer.disconnect();
   }).observe(document, { subtree: true, childList: true });`;
-const watched = { before: (page) => page.addInitScript(WATCH) };
+/** A new window spends half a second of a core on its own toolbar, which a visitor's has long finished. */
+const WINDOW_MS = 2000;
+
+/** Runs `action`, and describes the main thread's longest task, by the clock and by the processor time that it got. */
+async function longestTask(page, action) {
+  await site.browser.startTracing(page, { categories: ["disabled-by-default-devtools.timeline", "blink.user_timing"] });
+  await page.evaluate("void performance.mark('main')");
+  await action();
+  const { traceEvents } = JSON.parse(await site.browser.stopTracing());
+  const main = traceEvents.find(({ name }) => name === "main");
+  const tasks = traceEvents.filter(({ name, pid, tid }) => name === "RunTask" && pid === main.pid && tid === main.tid);
+  const longest = (key) => Math.round(tasks.reduce((most, task) => Math.max(most, task[key] ?? 0), 0) / 1000);
+  return `longest task ${longest("dur")} ms, or ${longest("tdur")} ms of processor time`;
+}
 
 async function enlarge(page) {
   await openPanel(page, "Edit the world");
@@ -77,26 +91,20 @@ async function enlarge(page) {
 
 async function drag(page, name) {
   // The listener on the document runs after the page's own, so the next frame must already show the new β.
-  await page.evaluate(`marks.tasks = []; marks.late = 0;
-    document.addEventListener("input", () => {
+  await page.evaluate(`window.late = 0;
+    window.countLate ??= () => {
       const before = document.querySelector(".marker-line").getAttribute("d");
-      requestAnimationFrame(() => (marks.late += document.querySelector(".marker-line").getAttribute("d") === before));
-    }, { capture: true });`);
-  await dragAcross(page, 100, () => page.waitForTimeout(16));
-  const { tasks, late } = await page.evaluate("marks");
-  console.log(
-    `${name}, a drag of 100 moves: ${late} not drawn by the next frame; tasks over 50 ms: ${JSON.stringify(tasks)}`,
-  );
+      requestAnimationFrame(() => (window.late += document.querySelector(".marker-line").getAttribute("d") === before));
+    };
+    document.addEventListener("input", countLate, { capture: true });`);
+  const task = await longestTask(page, () => dragAcross(page, 100, () => page.waitForTimeout(16)));
+  console.log(`${name}, a drag of 100 moves: ${await page.evaluate("late")} not drawn by the next frame; ${task}`);
 }
 
 async function animate(page, name) {
   await page.getByLabel("many runs", { exact: true }).check();
   await page.waitForSelector(".stage .runner");
-  await page.evaluate("marks.tasks = []");
-  await page.waitForTimeout(10_000);
-  console.log(
-    `${name}, a hundred runs for 10 s: tasks over 50 ms: ${JSON.stringify(await page.evaluate("marks.tasks"))}`,
-  );
+  console.log(`${name}, a hundred runs for 10 s: ${await longestTask(page, () => page.waitForTimeout(10_000))}`);
   await drag(page, `${name}, a hundred runs`);
 }
 
@@ -121,58 +129,55 @@ const sections = {
     await library.close();
   },
 
-  async page() {
+  async opening() {
+    const before = (page) => page.addInitScript(WATCH).then(() => page.waitForTimeout(WINDOW_MS));
+    const marks = (page) =>
+      page.waitForFunction("marks.moved && marks.swept", null, { polling: 500 }).then(() => page.evaluate("marks"));
     const visits = [];
-    for (const _ of SEEDS)
-      visits.push(await site.visit("", (page) => settled(page).then(() => page.evaluate("marks")), watched));
-    console.log(`opened until the robot moves: ${spread(visits.map(({ moved }) => moved / 1000))} s`);
-    console.log(
-      `opened until all 21 weights are solved and scored: ${spread(visits.map(({ swept }) => swept / 1000))} s`,
-    );
-    await site.visit(
-      "#v=1&beta=0.03&preset=paper",
-      async (page) => {
-        await settled(page);
-        const curve = records(await download(page, "The curves as CSV"));
-        const excess = ({ beta, objective }) =>
-          curve
-            .filter((row) => Number(row.beta) === beta)
-            .map((row) => (beta * row.smoother_entropy + Number(row.cost) - objective) / slack(objective));
-        console.log(
-          `the sweep's worst excess over a best known objective, where near best is 1: ${Math.max(...known.paper.flatMap(excess)).toFixed(2)}`,
-        );
-        await drag(page, "paper");
-        await animate(page, "paper");
-      },
-      watched,
-    );
+    for (const _ of SEEDS) visits.push(await site.visit("", marks, { before }));
+    const seconds = (mark) => spread(visits.map((visit) => visit[mark] / 1000));
+    console.log(`opened until the robot moves: ${seconds("moved")} s`);
+    console.log(`opened until all 21 weights are solved and scored: ${seconds("swept")} s`);
+  },
+
+  async page() {
+    await site.visit("#v=1&beta=0.03&preset=paper", async (page) => {
+      await settled(page);
+      const curve = records(await download(page, "The curves as CSV"));
+      const excess = ({ beta, objective }) =>
+        curve
+          .filter((row) => Number(row.beta) === beta)
+          .map((row) => (beta * row.smoother_entropy + Number(row.cost) - objective) / slack(objective));
+      console.log(
+        `the sweep's worst excess over a best known objective, where near best is 1: ${Math.max(...known.paper.flatMap(excess)).toFixed(2)}`,
+      );
+      const error = (key) => (Math.hypot(...curve.map((row) => row[`${key}_se`])) / Math.sqrt(curve.length)).toFixed(4);
+      const errors = ["smoother_entropy", "cost", "map_error"].map((key) => `${key} ${error(key)}`);
+      console.log(`the sweep's root-mean-square standard errors: ${errors.join(", ")}`);
+      await drag(page, "paper");
+      await animate(page, "paper");
+    });
   },
 
   large: () =>
-    site.visit(
-      "",
-      async (page) => {
-        await enlarge(page);
-        const [started, sizes] = [performance.now(), []];
-        const rest = async () => {
-          do {
-            await page.waitForTimeout(1000);
-            sizes.push(await memory());
-          } while ((await page.getAttribute("#status", "data-busy")) === "true");
-        };
-        await rest();
-        console.log(
-          `16 × 16, horizon 40: everything solved after ${Math.round((performance.now() - started) / 1000)} s`,
-        );
-        await drag(page, "16 × 16");
-        await animate(page, "16 × 16");
-        await openPanel(page, "Why this move");
-        await page.getByRole("button", { name: "Prove how far" }).click();
-        await rest();
-        console.log(`16 × 16, horizon 40, with a lower bound too: at most ${Math.max(...sizes)} MB`);
-      },
-      watched,
-    ),
+    site.visit("", async (page) => {
+      await enlarge(page);
+      const [started, sizes] = [performance.now(), []];
+      const rest = async () => {
+        do {
+          await page.waitForTimeout(1000);
+          sizes.push(await memory());
+        } while ((await page.getAttribute("#status", "data-busy")) === "true");
+      };
+      await rest();
+      console.log(`16 × 16, horizon 40: everything solved after ${Math.round((performance.now() - started) / 1000)} s`);
+      await drag(page, "16 × 16");
+      await animate(page, "16 × 16");
+      await openPanel(page, "Why this move");
+      await page.getByRole("button", { name: "Prove how far" }).click();
+      await rest();
+      console.log(`16 × 16, horizon 40, with a lower bound too: at most ${Math.max(...sizes)} MB`);
+    }),
 
   soak: () =>
     site.visit("", async (page) => {

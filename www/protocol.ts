@@ -59,8 +59,8 @@ export interface Wish {
 export interface Entry {
   id: string;
   side: Side;
-  /** A point of the sweep, the slider's exact β, or a policy with another objective. */
-  role: "sweep" | "focus" | "rival";
+  /** A quick first solve, a point of the sweep, the slider's exact β, or a policy with another objective. */
+  role: "opening" | "sweep" | "focus" | "rival";
   beta: number;
   isFinal: boolean;
   score: Score;
@@ -106,7 +106,7 @@ export interface Proof {
 export type Report =
   | { kind: "entry"; entry: Entry }
   | { kind: "drawn"; id: string; drawn: Pick<Entry, "run"> | Pick<Entry, "crowd"> }
-  | { kind: "candidates"; isFinal: boolean; runs: Candidate[] }
+  | { kind: "candidates"; runs: Candidate[] }
   | { kind: "gap"; proof: Proof }
   | { kind: "idle"; wish: Wish }
   | { kind: "refusal"; message: string };

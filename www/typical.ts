@@ -4,8 +4,6 @@ import type { Trace } from "smoother-entropy";
 
 /** Finding the observer's guess takes ten times as long as drawing a run, so only this share of them get one. */
 const SHORTLISTED = 0.3;
-/** A run that is already on show stays if it is among this share that are most typical. */
-const GOOD_ENOUGH = 0.2;
 
 export interface Candidate extends Trace {
   /** At how many steps the observer's final guess is wrong, if it is on the shortlist. */
@@ -57,8 +55,6 @@ export function shortlist(crowd: Candidate[]): Candidate[] {
   return crowd.filter(({ seed }) => seeds.includes(seed));
 }
 
-/** `shown` is kept if it is typical enough, so that the picture seldom jumps. */
-export function typicalSeed(crowds: Candidate[][], shown?: number): number | undefined {
-  const seeds = ranked(crowds);
-  return seeds.slice(0, GOOD_ENOUGH * seeds.length).find((seed) => seed === shown) ?? seeds[0];
+export function typicalSeed(crowds: Candidate[][]): number | undefined {
+  return ranked(crowds)[0];
 }

@@ -15,6 +15,8 @@ type Crew = Record<Side, Helper>;
 
 let listener: Listener | undefined;
 let starting: Promise<Crew> | undefined;
+/** Kept for a restart, with all the optimising that the browser has done. */
+let compiled: Promise<WebAssembly.Module> | undefined;
 let crew: Crew | undefined;
 
 /** Starts the workers, which will tell `given` what they find. */
@@ -67,9 +69,9 @@ async function start(tries: number): Promise<Crew> {
   const make = (side: Side): Helper => new Helper(side, { ...(listener as Listener), onDeath });
   const made: Crew = { hiding: make("hiding"), revealing: make("revealing") };
   try {
-    const module = compile();
+    const module = compiled ?? compile();
     await Promise.all(SIDES.map((side) => made[side].load(module)));
-    crew = made;
+    [crew, compiled] = [made, module];
     return made;
   } catch (error) {
     dismiss(messageOf(error));

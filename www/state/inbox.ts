@@ -19,7 +19,7 @@ let epoch = 0;
 export function startAfresh(): number {
   unread.length = 0;
   batch(() => {
-    [entries.value, gap.value, candidates.draft.value, candidates.final.value] = [new Map(), undefined, {}, {}];
+    [entries.value, gap.value, candidates.value] = [new Map(), undefined, {}];
   });
   return ++epoch;
 }
@@ -68,8 +68,7 @@ function file(side: Side, report: Report): void {
     const entry = entries.value.get(report.id);
     if (entry?.side === side) entries.value = new Map(entries.value).set(entry.id, { ...entry, ...report.drawn });
   } else if (report.kind === "candidates") {
-    const kept = candidates[report.isFinal ? "final" : "draft"];
-    kept.value = { ...kept.value, [side]: report.runs };
+    candidates.value = { ...candidates.value, [side]: report.runs };
   } else if (report.kind === "gap") {
     gap.value = report.proof;
   } else if (report.kind === "refusal") {

@@ -27,6 +27,11 @@ export const pausedStep = computed(() => (isChosen.value && !isPlaying.value ? s
 export function startClock(): void {
   let hasSetOff = false;
   effect(() => {
+    // Another run, or another world, plays from its start.
+    const [_run, _world] = [seed.value, world.value];
+    if (isPlaying.peek()) position.value = 0;
+  });
+  effect(() => {
     if (!isPlaying.value || !hasRun.value || horizon.value === 0) return;
     const [now, last] = [step.value, horizon.value];
     const frames = shownRun.peek()?.frames ?? [];
@@ -61,10 +66,7 @@ export function togglePlaying(): void {
 }
 
 export function newRun(): void {
-  batch(() => {
-    chosenSeed.value = nextSeed(seed.value);
-    if (isPlaying.value) position.value = 0;
-  });
+  chosenSeed.value = nextSeed(seed.value);
 }
 
 /** Opens one of the many runs. */

@@ -11,21 +11,16 @@ export const preset = computed(() =>
   catalogue.value.presets.find(({ name }) => name === world.value?.preset?.split(":")[0]),
 );
 export const entries = signal<ReadonlyMap<string, Entry>>(new Map());
-/** The runs of each side's extreme, under its first draft and under its final policy. */
-export const candidates = {
-  draft: signal<Partial<Record<Side, Candidate[]>>>({}),
-  final: signal<Partial<Record<Side, Candidate[]>>>({}),
-};
+/** Each side's runs, from which a typical one is chosen. */
+export const candidates = signal<Partial<Record<Side, Candidate[]>>>({});
 export const gap = signal<Proof | undefined>(undefined);
 export const isBusy = signal(true);
 
-/** The smoother-entropy policies, in a fixed order. The slider's own replaces the sweep's at the same β. */
+/** The smoother-entropy policies, in a fixed order. Of those for one β, only the one that had the most work. */
 const policies = computed(() => {
-  const focus = entries.value.get(FOCUS)?.limit ? undefined : entries.value.get(FOCUS);
-  const all = [...entries.value.values()].filter(
-    (entry) => entry === focus || (entry.role === "sweep" && entry.beta !== focus?.beta),
-  );
-  return all.sort((a, b) => a.beta - b.beta);
+  const all = [...entries.value.values()].filter(({ limit }) => !limit);
+  const byEffort = ["opening", "sweep", "focus"].flatMap((role) => all.filter((entry) => entry.role === role));
+  return [...new Map(byEffort.map((entry) => [entry.beta, entry])).values()].sort((a, b) => a.beta - b.beta);
 });
 
 /** A policy's objective at any weight is the line β·entropy + cost. */
@@ -79,7 +74,8 @@ export const curve = computed((): Point[] => {
 export const isSwept = computed(() => curve.value.length > 0 && curve.value.length === catalogue.value.betas.length);
 
 export function solvedAt(weight: number): Entry | undefined {
-  return curve.value.find((point) => point.beta === weight)?.entry;
+  const isSolved = policies.value.some((entry) => entry.beta === weight);
+  return isSolved ? bestAt(weight) : undefined;
 }
 
 /** The paper's six policies, each with its result once there is one. */

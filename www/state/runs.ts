@@ -2,8 +2,8 @@
 
 import { computed, effect, signal } from "@preact/signals";
 import type { Run } from "smoother-entropy";
-import type { Entry, Side } from "../protocol";
-import { type Candidate, typicalSeed } from "../typical";
+import type { Entry } from "../protocol";
+import { typicalSeed } from "../typical";
 import { candidates, shown } from "./results";
 import { chosenSeed, world } from "./settings";
 
@@ -11,13 +11,10 @@ import { chosenSeed, world } from "./settings";
 const GRACE_MS = 1500;
 
 const isInGrace = signal(true);
-/** The robot sets off on the run that is typical of the drafts. It stays if the final policies bear it out. */
-const provisional = computed(() => choose(candidates.draft.value));
-const typical = computed(() => choose(candidates.final.value, provisional.value) ?? provisional.value);
-
-function choose({ hiding, revealing }: Partial<Record<Side, Candidate[]>>, kept?: number): number | undefined {
-  return hiding && revealing && typicalSeed([hiding, revealing], kept);
-}
+const typical = computed(() => {
+  const { hiding, revealing } = candidates.value;
+  return hiding && revealing && typicalSeed([hiding, revealing]);
+});
 
 export const seed = computed(() => chosenSeed.value ?? typical.value ?? 0);
 export const shownRun = computed(() => runOf(shown.value));

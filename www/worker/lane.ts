@@ -29,7 +29,7 @@ export class Lane {
     private readonly tell: (report: Report) => void,
   ) {
     this.model = Model.read("world.json", assignment.json);
-    this.plan = new Plan(assignment.side, this.model.comparisons());
+    this.plan = new Plan(assignment.side, this.model);
     for (const task of this.plan.tasks) this.queue.set(task.id, this.solve(task));
     this.refocus();
     this.queue.wake();
@@ -64,15 +64,14 @@ export class Lane {
     yield* solve(this.model, options, start, stages, (...solved) => this.publish(task, ...solved));
   }
 
-  private *publish(task: Task, solver: Solver, policy: Policy, outcome: Outcome): Job {
-    const [{ id, role, beta }, { isFinal }] = [task, outcome];
+  private *publish({ id, role, beta }: Task, solver: Solver, policy: Policy, outcome: Outcome): Job {
+    const { isFinal } = outcome;
     const entry = { id, side: this.assignment.side, role, beta, ...outcome, limit: policy.limit() };
-    const warmStart = role === "sweep" && isFinal ? solver.warmStart() : undefined;
+    const warmStart = isFinal && (role === "opening" || role === "sweep") ? solver.warmStart() : undefined;
     this.shelf.put({ entry, policy, warmStart, hasCrowd: false });
     this.tell({ kind: "entry", entry: { ...entry, run: simulate(policy, this.wish.seed) } });
     this.queue.set(crowdJob(id), this.gather(id));
-    if (task === this.plan.opening)
-      this.tell({ kind: "candidates", isFinal, runs: yield* drawCandidates(policy, isFinal) });
+    if (role === "opening" && isFinal) this.tell({ kind: "candidates", runs: yield* drawCandidates(policy) });
   }
 
   private *prove({ beta, wantsGap }: Wish): Job {

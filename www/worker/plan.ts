@@ -1,8 +1,8 @@
 // What one worker solves, from which start, and in what order.
 
-import { type Comparison, type SolverOptions, sweepPlan } from "smoother-entropy";
+import { type Model, type SolverOptions, sweepPlan } from "smoother-entropy";
 import { type Entry, EXTREMES, FOCUS, SIDES, type Side, sideOf, sweepId, type Wish } from "../protocol";
-import { STAGES, type Stage } from "./schedule";
+import { COLD_STAGES, openingStages, STAGES, type Stage } from "./schedule";
 
 export interface Task {
   id: string;
@@ -34,31 +34,22 @@ function lineage(task: Task | undefined): Task[] {
   return task ? [...lineage(task.after), task] : [];
 }
 
-function openingOf(side: Side): Task {
-  const beta = EXTREMES[side === "hiding" ? 0 : 1];
-  return { id: sweepId(beta), role: "sweep", beta, stages: STAGES.opening };
-}
-
 /** The library's weights on the side of `opening`, from coarse to fine, each after the nearest that is solved by then. */
 function sweepFrom(opening: Task): Task[] {
-  const [side, tasks] = [sideOf(opening.beta), [opening]];
-  for (const step of sweepPlan().filter(({ beta }) => sideOf(beta) === side && beta !== opening.beta)) {
-    // Revealing policies change in kind on the way to the library's cold start, which a warm one would be slow to find.
-    const after = step.after === undefined && side === "revealing" ? undefined : nearest(tasks, step.beta);
-    tasks.push({
-      id: sweepId(step.beta),
-      role: "sweep",
-      beta: step.beta,
-      after,
-      stages: STAGES.sweep,
-    });
-  }
+  const side = sideOf(opening.beta);
+  const task = (beta: number, after?: Task): Task => {
+    return { id: sweepId(beta), role: "sweep", beta, after, stages: after ? STAGES.warm : COLD_STAGES[side] };
+  };
+  const tasks = [task(opening.beta, opening)];
+  for (const { beta, after } of sweepPlan().filter(({ beta }) => sideOf(beta) === side && beta !== opening.beta))
+    tasks.push(task(beta, after === undefined ? undefined : nearest(tasks, beta)));
   return tasks;
 }
 
 /** This side's half of the policies with other objectives. */
-function rivalsOf(side: Side, comparisons: Comparison[]): Task[] {
-  return comparisons
+function rivalsOf(side: Side, model: Model): Task[] {
+  return model
+    .comparisons()
     .filter(({ objective }) => objective !== "smoother")
     .filter((_, index) => SIDES[index % SIDES.length] === side)
     .map(({ objective, beta }) => ({
@@ -73,17 +64,18 @@ function rivalsOf(side: Side, comparisons: Comparison[]): Task[] {
 export class Plan {
   /** What is solved whatever the visitor does. */
   readonly tasks: Task[];
-  /** The extreme on this side. The first picture waits for it, since it decides which run is typical. */
+  /** A quick solve of this side's extreme. The first picture waits for it, since it decides which run is typical. */
   readonly opening: Task;
   private readonly sweep: Task[];
 
   constructor(
     private readonly side: Side,
-    comparisons: Comparison[],
+    model: Model,
   ) {
-    this.opening = openingOf(side);
+    const beta = EXTREMES[side === "hiding" ? 0 : 1];
+    this.opening = { id: `opening ${side}`, role: "opening", beta, stages: openingStages(model.describe()) };
     this.sweep = sweepFrom(this.opening);
-    this.tasks = [...this.sweep, ...rivalsOf(side, comparisons)];
+    this.tasks = [this.opening, ...this.sweep, ...rivalsOf(side, model)];
   }
 
   owns(beta: number): boolean {
@@ -106,7 +98,7 @@ export class Plan {
     const isAnswered = maxCost === undefined && solved.some((entry) => entry.role !== "rival" && entry.beta === beta);
     return [
       REDRAW,
-      ...[crowdOf ?? "", this.opening.id].map(crowdJob),
+      crowdJob(crowdOf ?? ""),
       this.opening.id,
       ...ids(this.owns(beta) ? lineage(nearest(this.sweep, beta)) : []),
       ...(isAnswered ? [] : [FOCUS]),

@@ -14,10 +14,15 @@ export class Queue {
   private readonly jobs = new Map<string, Job>();
   /** Unlike a timer, a message to oneself is not delayed, even in a hidden tab. */
   private readonly channel = new MessageChannel();
-  private isAwake = false;
+  /** But WebKit sends it by way of the main thread, which may be busy drawing, so a timer races it. */
+  private timer: ReturnType<typeof setTimeout> | undefined;
+  private isPosted = false;
 
   constructor(private readonly owner: Owner) {
-    this.channel.port1.onmessage = () => this.work();
+    this.channel.port1.onmessage = () => {
+      this.isPosted = false;
+      if (this.timer !== undefined) this.work();
+    };
   }
 
   /** Replaces the job of that name, or with none cancels it. */
@@ -28,11 +33,13 @@ export class Queue {
   }
 
   wake(): void {
-    if (!this.isAwake) this.channel.port2.postMessage(null);
-    this.isAwake = true;
+    if (!this.isPosted) this.channel.port2.postMessage(null);
+    this.isPosted = true;
+    this.timer ??= setTimeout(() => this.work());
   }
 
   close(): void {
+    clearTimeout(this.timer);
     this.channel.port1.onmessage = null;
     this.channel.port1.close();
     for (const name of this.jobs.keys()) this.set(name, undefined);
@@ -43,6 +50,8 @@ export class Queue {
   }
 
   private work(): void {
+    clearTimeout(this.timer);
+    this.timer = undefined;
     const end = performance.now() + SLICE_MS;
     for (let name = this.next(); name !== undefined; name = this.next()) {
       try {
@@ -52,11 +61,10 @@ export class Queue {
         this.owner.onError(error);
       }
       if (performance.now() > end) {
-        this.channel.port2.postMessage(null);
+        this.wake();
         return;
       }
     }
-    this.isAwake = false;
     this.owner.onIdle();
   }
 }

@@ -27,10 +27,10 @@ export function* drawCrowd(policy: Policy): Job<Trace[]> {
   return crowd;
 }
 
-/** The runs from which a typical one is chosen. A draft's are wanted at once, so they go without the observer's guess. */
-export function* drawCandidates(policy: Policy, isFinal: boolean): Job<Candidate[]> {
+/** The runs from which a typical one is chosen. */
+export function* drawCandidates(policy: Policy): Job<Candidate[]> {
   const runs: Candidate[] = yield* drawCrowd(policy);
-  for (const run of isFinal ? shortlist(runs) : []) {
+  for (const run of shortlist(runs)) {
     run.wrongSteps = wrongSteps(policy, run.seed);
     yield;
   }

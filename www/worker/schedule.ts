@@ -10,14 +10,11 @@ export interface Stage {
   runs?: number;
 }
 
-/** Something to look at while a cold start goes on. */
-const DRAFT: Stage = { passes: 4, runs: 500 };
 const SWEPT: Stage = { passes: 18, runs: 4000 };
 const POLISHED: Stage = { passes: 26, runs: 30_000 };
 
 export const STAGES = {
-  opening: [DRAFT, { passes: 12, runs: 4000 }],
-  sweep: [SWEPT],
+  warm: [SWEPT],
   rival: [{ passes: 18, runs: 16_000 }],
   focusOnSweep: [POLISHED],
   focusBetween: [SWEPT, POLISHED],
@@ -25,8 +22,21 @@ export const STAGES = {
   limit: [{ passes: 18 }],
 } satisfies Record<string, Stage[]>;
 
+/** For β = ±1, which the comparison has. A hiding policy is as good after fewer passes, and the last ones cost most. */
+export const COLD_STAGES = { hiding: [{ passes: 14, runs: 8000 }], revealing: [{ passes: 18, runs: 8000 }] };
+
+/** A warm start stands for this many passes, so the sweep loses nothing by going on from here. */
+const OPENING: Stage = { passes: 12, runs: 500 };
+/** In a world with more states × steps than this, the opening takes long enough to want something to look at. */
+const DRAFT: Stage = { passes: 4, runs: 500 };
+const SMALL_WORLD = 500;
+
+export function openingStages({ states, horizon, isEndless }: Description): Stage[] {
+  return isEndless || states.length * horizon > SMALL_WORLD ? [DRAFT, OPENING] : [OPENING];
+}
+
 /** MiB for one solve. Each worker keeps most of it for a dozen finished ones, and the page aims at 300 MB in all. */
-const MEBIBYTES = { sweep: 3, rival: 3, focus: 8, gap: 10 };
+const MEBIBYTES = { opening: 3, sweep: 3, rival: 3, focus: 8, gap: 10 };
 /** Bytes for each state at each step, without which the largest worlds would have no room for a policy at all. */
 const LEAST_BYTES = 48;
 
