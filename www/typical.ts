@@ -3,7 +3,7 @@
 import type { Trace } from "smoother-entropy";
 
 /** Finding the observer's guess takes ten times as long as drawing a run, so only this share of them get one. */
-const SHORTLISTED = 0.3;
+const SHORTLISTED = 0.2;
 
 export interface Candidate extends Trace {
   /** At how many steps the observer's final guess is wrong, if it is on the shortlist. */

@@ -46,7 +46,14 @@ async function webkit() {
     stdio: ["ignore", "pipe", "ignore"],
   });
   const [[display], port] = await Promise.all([once(screen.stdout, "data"), freePort()]);
-  const env = { ...process.env, DISPLAY: `:${String(display).trim()}`, GDK_BACKEND: "x11" };
+  // With two cores WebKit has one thread to compile WebAssembly. A worker that needs a function then waits, for many
+  // seconds on a busy machine, while that thread optimises others.
+  const env = {
+    ...process.env,
+    JSC_numberOfWasmCompilerThreads: "4",
+    DISPLAY: `:${String(display).trim()}`,
+    GDK_BACKEND: "x11",
+  };
   const driver = spawn(program, [`--port=${port}`], { env, stdio: "ignore" });
   const stop = () => [driver, screen].map((child) => child.kill());
   const send = async (method, path, body) => {

@@ -61,14 +61,19 @@ test("when a worker runs out of memory or dies in silence, the page says so and 
       const trap = "Object.keys = () => { throw new WebAssembly.RuntimeError('broken on purpose') }";
       for (const [index, death] of [trap, "setTimeout(close)"].entries()) {
         for (const worker of page.workers()) await worker.evaluate(`void (${death})`);
-        await resolved(page, () => enter(page, "β =", 0.3 + index));
+        await resolved(page, async () => {
+          await enter(page, "β =", 0.3 + index);
+          // A silent worker is given half a minute.
+          for (let second = 0; second < 30 && !(await page.textContent("#notice")); second++)
+            await page.clock.runFor(1000);
+        });
         assert.match(await page.textContent("#notice"), /has been restarted/);
         await page.getByRole("button", { name: "Dismiss" }).click();
         assert.equal(await page.locator('[data-plot="cost"] .point').count(), 21);
         assert.equal(page.workers().length, 2);
       }
     },
-    { expected },
+    { before: (page) => page.clock.install(), expected },
   ));
 
 test("a page whose script is gone, as after a new release, says to reload", () =>

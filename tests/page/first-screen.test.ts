@@ -68,8 +68,7 @@ test("the paper's grid", (suite) =>
         for (const row of known.paper.toReversed()) {
           await resolved(page, () => enter(page, "β =", row.beta));
           assertClose(await figure(page, "objective"), row.objective, slack(row.objective));
-          // Policies with nearly the same objective can trade this much entropy for cost.
-          assertClose(await figure(page, "entropy"), row.entropy, 0.1);
+          assertClose(await figure(page, "entropy"), row.entropy, 0.06);
           assertClose((await figure(page, "map-error")) / 100, row.mapError, 0.03);
           assertClose(1 - (await figure(page, "goal")) / 100, row.cost, 0.06);
         }

@@ -2,7 +2,7 @@
 
 import { type Model, type SolverOptions, sweepPlan } from "smoother-entropy";
 import { type Entry, EXTREMES, FOCUS, SIDES, type Side, sideOf, sweepId, type Wish } from "../protocol";
-import { COLD_STAGES, openingStages, STAGES, type Stage } from "./schedule";
+import { coldStages, openingStages, STAGES, type Stage } from "./schedule";
 
 export interface Task {
   id: string;
@@ -38,7 +38,7 @@ function lineage(task: Task | undefined): Task[] {
 function sweepFrom(opening: Task): Task[] {
   const side = sideOf(opening.beta);
   const task = (beta: number, after?: Task): Task => {
-    return { id: sweepId(beta), role: "sweep", beta, after, stages: after ? STAGES.warm : COLD_STAGES[side] };
+    return { id: sweepId(beta), role: "sweep", beta, after, stages: after ? STAGES.warm : coldStages(side) };
   };
   const tasks = [task(opening.beta, opening)];
   for (const { beta, after } of sweepPlan().filter(({ beta }) => sideOf(beta) === side && beta !== opening.beta))
@@ -73,7 +73,7 @@ export class Plan {
     model: Model,
   ) {
     const beta = EXTREMES[side === "hiding" ? 0 : 1];
-    this.opening = { id: `opening ${side}`, role: "opening", beta, stages: openingStages(model.describe()) };
+    this.opening = { id: `opening ${side}`, role: "opening", beta, stages: openingStages(side, model.describe()) };
     this.sweep = sweepFrom(this.opening);
     this.tasks = [this.opening, ...this.sweep, ...rivalsOf(side, model)];
   }

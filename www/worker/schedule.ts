@@ -2,7 +2,7 @@
 // Effort is counted in passes and not in time, so that a link gives the same figures on any machine.
 
 import type { Description } from "smoother-entropy";
-import type { Entry } from "../protocol";
+import type { Entry, Side } from "../protocol";
 
 /** After how many passes a policy is handed over, and on how many runs it is scored. */
 export interface Stage {
@@ -22,17 +22,20 @@ export const STAGES = {
   limit: [{ passes: 18 }],
 } satisfies Record<string, Stage[]>;
 
-/** For β = ±1, which the comparison has. A hiding policy is as good after fewer passes, and the last ones cost most. */
-export const COLD_STAGES = { hiding: [{ passes: 14, runs: 8000 }], revealing: [{ passes: 18, runs: 8000 }] };
-
-/** A warm start stands for this many passes, so the sweep loses nothing by going on from here. */
-const OPENING: Stage = { passes: 12, runs: 500 };
-/** In a world with more states × steps than this, the opening takes long enough to want something to look at. */
-const DRAFT: Stage = { passes: 4, runs: 500 };
+/** Passes from cold. A hiding policy is as good after fewer, and the last ones cost the most. */
+const COLD_PASSES = { hiding: { opening: 6, sweep: 14 }, revealing: { opening: 10, sweep: 18 } };
+/** Something to look at, in a world with more states × steps than this. */
+const DRAFT: Stage = { passes: 3, runs: 500 };
 const SMALL_WORLD = 500;
 
-export function openingStages({ states, horizon, isEndless }: Description): Stage[] {
-  return isEndless || states.length * horizon > SMALL_WORLD ? [DRAFT, OPENING] : [OPENING];
+/** For β = ±1, which the comparison has, and so on more runs. */
+export function coldStages(side: Side): Stage[] {
+  return [{ passes: COLD_PASSES[side].sweep, runs: 8000 }];
+}
+
+export function openingStages(side: Side, { states, horizon, isEndless }: Description): Stage[] {
+  const opening = { passes: COLD_PASSES[side].opening, runs: DRAFT.runs };
+  return isEndless || states.length * horizon > SMALL_WORLD ? [DRAFT, opening] : [opening];
 }
 
 /** MiB for one solve. Each worker keeps most of it for a dozen finished ones, and the page aims at 300 MB in all. */
