@@ -136,8 +136,10 @@ test("a world with no horizon has totals and rates, and stays so through edits a
       await page.getByLabel("No horizon").click();
       await enter(page, "Discount: the chance to go on", 0.75);
       await page.waitForSelector("#story:has-text('4 steps on average')");
+      await page.waitForSelector("#which-run:has-text('typical')");
+      const [{ seed }] = records(await download(page, "The run as CSV"));
       await page.getByRole("button", { name: "New run" }).click();
-      await page.waitForSelector("#which-run:has-text('run 1')");
+      await page.waitForSelector(`#which-run:text-is('run ${Number(seed) + 1}')`);
       assertClose(await figure(page, "cost"), 3 / (1 - 0.75), 0.1);
       assertClose(await figure(page, "cost-rate"), 3, 0.03);
       const [, total, rate] = (await page.textContent(".readout")).match(/([\d.]+) nats ([\d.]+) a step/);

@@ -41,8 +41,9 @@ const SECTIONS = new Map<string, Panel>([
 const packed = new WeakMap<World, Promise<string>>();
 
 export async function followAddress(): Promise<void> {
-  addEventListener("hashchange", () => void load());
-  await load();
+  // By the time of the event, the address may have been written over with the state that it is to replace.
+  addEventListener("hashchange", ({ newURL }) => void load(new URL(newURL).hash));
+  await load(location.hash);
   let isFirst = true;
   effect(() => {
     const link = currentLink();
@@ -99,8 +100,7 @@ export async function copyLink(): Promise<void> {
   }
 }
 
-async function load(): Promise<void> {
-  const fragment = location.hash;
+async function load(fragment: string): Promise<void> {
   const section = SECTIONS.get(fragment);
   const isAnchor = fragment.length <= 1 || section || document.getElementById(fragment.slice(1)) !== null;
   try {
