@@ -3,7 +3,11 @@
 use std::collections::HashMap;
 use std::sync::{Arc, OnceLock};
 
-use super::rack::{Rack, Seated, narrow};
+use pulp::Simd;
+
+use super::panels::Panels;
+use super::rack::{MASS_SCALE, Rack, Seated};
+use super::rows::larger;
 use crate::base::kernel::Lowest;
 use crate::base::order::Order;
 use crate::base::real::{LANES, Lanes};
@@ -13,8 +17,8 @@ use crate::policy::{Policy, Shelf, Step};
 
 /// So few beliefs do not repay a pass of the kernel.
 const FEW: usize = 2;
-/// With no horizon, the last few runs meet one shelf for many steps. So many vectors repay laying it out for them.
-const MANY: usize = 64;
+/// So many vectors repay being laid out in panels.
+const MANY: usize = 16;
 /// The seats are forgotten once they hold this many positions.
 const MOST_POSITIONS: usize = 1 << 22;
 
@@ -22,12 +26,12 @@ const MOST_POSITIONS: usize = 1 << 22;
 pub(super) struct Racks {
     pub policy: Policy,
     /// By step and shelf.
-    racks: Vec<Vec<OnceLock<Rack>>>,
+    racks: Vec<Vec<(OnceLock<Rack>, OnceLock<Panels>)>>,
 }
 
 impl Racks {
     pub fn new(policy: &Policy) -> Self {
-        let racks = policy.steps().map(|step| step.shelves().iter().map(|_| OnceLock::new()).collect());
+        let racks = policy.steps().map(|step| step.shelves().iter().map(|_| Default::default()).collect());
         Self { policy: policy.clone(), racks: racks.collect() }
     }
 }
@@ -84,18 +88,19 @@ pub(super) struct Chooser {
 
 impl Chooser {
     #[inline(always)]
-    pub fn choose(&mut self, model: &Model, racks: &Racks, step: usize, beliefs: &[Belief]) {
+    pub fn choose<S: Simd>(&mut self, simd: S, model: &Model, racks: &Racks, step: usize, beliefs: &[Belief]) {
         let number = step.min(racks.racks.len() - 1);
         let (step, masses) = (racks.policy.step(number), |history: usize| beliefs[history].1);
         self.ask((number, step), beliefs);
         let control = |pick: Pick| step.shelves()[pick.shelf].rule.controls[pick.index];
         for queries in self.queries.chunk_by(|a, b| a.shelf == b.shelf).flat_map(|same| same.chunks(LANES)) {
             let (at, shelf) = (queries[0].shelf, &step.shelves()[queries[0].shelf]);
-            let (is_block, has_columns) = (queries.len() > FEW, model.is_endless() && shelf.rule.len() >= MANY);
-            // Each of the informed agent's vectors has a rule of its own, so any near tie would have to be checked.
-            let is_quick = (is_block || has_columns) && shelf.odds.is_empty() && shelf.rule.len() > 1;
-            let rack = is_quick.then(|| racks.racks[number][at].get_or_init(|| Rack::new(&shelf.rule, has_columns)));
-            if let Some(rack) = rack.filter(|_| is_block) {
+            let ((rack, panels), is_informed) = (&racks.racks[number][at], !shelf.odds.is_empty());
+            let is_quick = queries.len() > FEW && !is_informed && shelf.rule.len() > 1;
+            let is_often_met = !is_quick && (is_informed || model.is_endless()) && shelf.rule.len() >= MANY;
+            let rack = is_quick.then(|| rack.get_or_init(|| Rack::new(&shelf.rule)));
+            let panels = is_often_met.then(|| panels.get_or_init(|| Panels::new(&shelf.rule)));
+            if let Some(rack) = rack {
                 self.block.fill(shelf.states.len(), queries, beliefs);
                 rack.search(&self.block.positions, &self.block.masses, &mut self.block.found);
                 self.work += (shelf.rule.len() + 64) * self.block.positions.len() / 2;
@@ -103,13 +108,10 @@ impl Chooser {
             for (lane, query) in queries.iter().enumerate() {
                 let belief =
                     Seated { rule: &shelf.rule, positions: query.positions(beliefs), masses: masses(query.history) };
-                if let Some(rack) = rack.filter(|_| !is_block) {
-                    rack.search_alone(&belief, &mut self.block.found);
-                    self.work += (shelf.rule.len() / LANES + 16) * belief.positions.len();
-                }
-                let (index, error, checked) = match rack {
-                    Some(rack) => rack.settle(&self.block.found, lane, &belief),
-                    None => (belief.lowest(0..shelf.rule.len()).0, 0.0, shelf.rule.len()),
+                let (index, error, checked) = match (rack, panels) {
+                    (Some(rack), _) => rack.settle(&self.block.found, lane, &belief),
+                    (_, Some(panels)) => (panels.lowest(simd, &belief), 0.0, shelf.rule.len() / 4),
+                    _ => (belief.lowest(0..shelf.rule.len()).0, 0.0, shelf.rule.len()),
                 };
                 self.work += checked * (belief.positions.len() / 4 + 4);
                 let best = &mut self.picks[query.history];
@@ -183,6 +185,7 @@ struct Block {
 impl Block {
     #[inline(always)]
     fn fill(&mut self, states: usize, queries: &[Query], beliefs: &[Belief]) {
+        let narrow = |mass: f64| larger(mass * MASS_SCALE, f32::MIN_POSITIVE.into()) as f32;
         let (first, masses) = (queries[0].positions(beliefs), |history: usize| beliefs[history].1);
         self.positions.clear();
         self.masses.clear();

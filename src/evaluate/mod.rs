@@ -7,6 +7,7 @@ mod graph;
 mod information;
 mod layer;
 mod mixture;
+mod panels;
 mod rack;
 mod route;
 mod rows;

@@ -3,22 +3,15 @@
 //! Each state's least entry is taken out first. Every term of a value is then positive, so its error is relative to the
 //! value itself, however large the entries of other vectors are.
 
-use super::rows::{dot_at, larger};
-use crate::base::columns::Columns;
+use super::rows::dot_at;
 use crate::base::kernel::{Lowest, Packed};
 use crate::base::order::Order;
-use crate::base::real::{LANES, Lanes, lowest};
+use crate::base::real::{Lanes, lowest};
 use crate::policy::Rule;
 
 /// Masses are multiplied by this, and the largest entry is scaled to that, to use the whole range of an `f32`.
-const MASS_SCALE: f64 = (1_u64 << 50) as f64;
+pub(super) const MASS_SCALE: f64 = (1_u64 << 50) as f64;
 const LARGEST_ENTRY: f64 = (1_u128 << 70) as f64;
-
-/// A mass as the kernels take it.
-#[inline(always)]
-pub(super) fn narrow(mass: f64) -> f32 {
-    larger(mass * MASS_SCALE, f32::MIN_POSITIVE.into()) as f32
-}
 
 /// A belief on some of the positions of a shelf, whose vectors are `rule`.
 pub(super) struct Seated<'a> {
@@ -50,10 +43,6 @@ impl Seated<'_> {
 pub(super) struct Rack {
     /// For each control that has any, the positions of its vectors on the shelf, and those vectors.
     groups: Vec<(Vec<usize>, Packed)>,
-    /// The same vectors laid out for one belief at a time, if that was asked for.
-    columns: Vec<Columns>,
-    /// Each state's least entry.
-    least: Vec<f64>,
     /// What a value of 1 from the kernel stands for.
     unit: f64,
     /// The most that one of its values can be out by: a share of itself, and an amount that underflow accounts for.
@@ -62,7 +51,7 @@ pub(super) struct Rack {
 }
 
 impl Rack {
-    pub fn new(rule: &Rule, has_columns: bool) -> Self {
+    pub fn new(rule: &Rule) -> Self {
         let states = rule.states();
         let (mut least, mut most) = (rule.vector(0).to_vec(), rule.vector(0).to_vec());
         for vector in rule.vectors.chunks_exact(states) {
@@ -74,19 +63,16 @@ impl Rack {
         let scale = LARGEST_ENTRY / least.iter().zip(&most).map(|(least, most)| most - least).fold(1e-200, f64::max);
         let mut order: Vec<(usize, usize)> = rule.controls.iter().copied().zip(0..).collect();
         order.order_by(|vector| vector.0);
-        let (mut entries, mut columns) = (Vec::new(), Vec::new());
+        let mut entries = Vec::new();
         let pack = |same: &[(usize, usize)]| {
             entries.clear();
             for &(_, index) in same {
                 entries.extend(rule.vector(index).iter().zip(&least).map(|(entry, least)| (entry - least) * scale));
             }
-            columns.extend(has_columns.then(|| Columns::new(&entries, states)));
             (same.iter().map(|vector| vector.1).collect(), Packed::new(&entries, states))
         };
         Self {
             groups: order.chunk_by(|a, b| a.0 == b.0).map(pack).collect(),
-            columns,
-            least,
             unit: 1.0 / (scale * MASS_SCALE),
             // Each term is rounded once as it is added, and a few times before.
             relative: (states + 8) as f64 * f64::from(f32::EPSILON) / 2.0,
@@ -98,21 +84,6 @@ impl Rack {
     pub fn search(&self, positions: &[u32], masses: &[Lanes], found: &mut Vec<Lowest>) {
         found.clear();
         found.extend(self.groups.iter().map(|(_, packed)| packed.lowest(positions, masses)));
-    }
-
-    /// The same for one belief, in every lane. Each value is that of its vector, which rounding may have chosen over
-    /// one that is lower by as much as [`Self::settle`] allows.
-    pub fn search_alone(&self, belief: &Seated, found: &mut Vec<Lowest>) {
-        let masses = belief.positions.iter().copied().zip(belief.masses.iter().copied());
-        let narrowed: Vec<(u32, f32)> = masses.clone().map(|(position, mass)| (position, narrow(mass))).collect();
-        found.clear();
-        for ((indices, _), columns) in self.groups.iter().zip(&self.columns) {
-            let index = columns.lowest(&narrowed);
-            let vector = belief.rule.vector(indices[index]);
-            let value: f64 =
-                masses.clone().map(|(at, mass)| mass * (vector[at as usize] - self.least[at as usize])).sum();
-            found.push(Lowest { value: Lanes::splat((value / self.unit) as f32), index: [index as u32; LANES] });
-        }
     }
 
     /// For the belief in `lane`: a vector with the control of the lowest, how much lower that can be, and how many

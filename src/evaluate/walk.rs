@@ -231,7 +231,7 @@ impl WithSimd for Stride<'_, '_> {
     type Output = Result<()>;
 
     #[inline(always)]
-    fn with_simd<S: Simd>(self, _: S) -> Result<()> {
+    fn with_simd<S: Simd>(self, simd: S) -> Result<()> {
         let (Self { turns, tree, space }, mut beliefs, mut first) = (self, Vec::new(), 0);
         for Turn { layer, range, .. } in turns.iter().filter(|turn| turn.layer.step < turn.walk.span.last) {
             beliefs.extend(
@@ -239,7 +239,7 @@ impl WithSimd for Stride<'_, '_> {
             );
         }
         if let Some(racks) = tree.racks.as_ref().filter(|_| !beliefs.is_empty()) {
-            space.chooser.choose(&tree.model, racks, turns[0].layer.step, &beliefs);
+            space.chooser.choose(simd, &tree.model, racks, turns[0].layer.step, &beliefs);
         }
         for Turn { walk, layer, range, smoothed } in turns {
             let histories = &layer.histories[range.clone()];

@@ -1,0 +1,84 @@
+//! A shelf's vectors side by side in `f64`, to find the very lowest at one belief.
+//!
+//! This serves where a [rack](super::rack) cannot: for the informed agent, each of whose vectors has a rule of its own, so
+//! that any near tie matters; and for the last few runs of a walk with no horizon, which cannot fill a rack's lanes.
+
+use pulp::Simd;
+
+use super::rack::Seated;
+use crate::base::real::lowest;
+use crate::policy::Rule;
+
+/// The registers of running sums, and the vectors in a panel: as many as the widest registers then hold.
+const SUMS: usize = 4;
+const WIDTH: usize = 8 * SUMS;
+
+/// Panel after panel, each with a row for each state. The last vector fills the last panel.
+pub(super) struct Panels(Vec<[f64; WIDTH]>);
+
+impl Panels {
+    pub fn new(rule: &Rule) -> Self {
+        let states = rule.states();
+        let mut rows = vec![[0.0; WIDTH]; rule.len().div_ceil(WIDTH) * states];
+        for (first, panel) in (0..).step_by(WIDTH).zip(rows.chunks_exact_mut(states)) {
+            for lane in 0..WIDTH {
+                let vector = rule.vector((first + lane).min(rule.len() - 1));
+                panel.iter_mut().zip(vector).for_each(|(row, &entry)| row[lane] = entry);
+            }
+        }
+        Self(rows)
+    }
+
+    /// The position of the first lowest vector. Nothing is fused, so every platform gets the same bits.
+    #[inline(always)]
+    pub fn lowest<S: Simd>(&self, simd: S, belief: &Seated) -> usize {
+        let mut best = (0, f64::INFINITY);
+        for (number, panel) in self.0.chunks_exact(belief.rule.states()).enumerate() {
+            for first in (0..WIDTH).step_by(SUMS * S::F64_LANES) {
+                let mut sums = [simd.splat_f64s(0.0); SUMS];
+                for (&position, &mass) in belief.positions.iter().zip(belief.masses) {
+                    let row = S::as_simd_f64s(&panel[position as usize][first..][..SUMS * S::F64_LANES]).0;
+                    for part in 0..SUMS {
+                        sums[part] = simd.add_f64s(sums[part], simd.mul_f64s(row[part], simd.splat_f64s(mass)));
+                    }
+                }
+                let least = simd.min_f64s(simd.min_f64s(sums[0], sums[1]), simd.min_f64s(sums[2], sums[3]));
+                if simd.reduce_min_f64s(least) < best.1 {
+                    let (lane, value) = lowest(bytemuck::cast_slice(&sums).iter().copied());
+                    best = (number * WIDTH + first + lane, value);
+                }
+            }
+        }
+        best.0
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use pulp::{Arch, WithSimd};
+    use rand::RngExt;
+
+    use super::*;
+    use crate::base::random::stream;
+
+    impl WithSimd for &Seated<'_> {
+        type Output = usize;
+
+        fn with_simd<S: Simd>(self, simd: S) -> usize {
+            Panels::new(self.rule).lowest(simd, self)
+        }
+    }
+
+    #[test]
+    fn every_instruction_set_finds_the_first_of_the_vectors_that_tie() {
+        let (mut rng, mut rule) = (stream(1, 0), Rule::default());
+        for _ in 0..100 {
+            rule.push(0, &[(); 5].map(|()| f64::from(rng.random_range(0..6))));
+            let masses = [(); 3].map(|()| f64::from(rng.random_range(0..4)));
+            let belief = Seated { rule: &rule, positions: &[0, 2, 3], masses: &masses };
+            for arch in [Arch::Scalar, Arch::new()] {
+                assert_eq!(arch.dispatch(&belief), belief.lowest(0..rule.len()).0);
+            }
+        }
+    }
+}
