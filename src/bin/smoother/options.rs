@@ -7,7 +7,7 @@ use clap::Args;
 use clap::builder::PossibleValuesParser;
 use indicatif::ProgressBar;
 use rayon::prelude::*;
-use smoother_entropy::study::{CostLimit, Limited, Study};
+use smoother_entropy::study::{CostLimit, Effort, Limited, Study};
 use smoother_entropy::{
     Error, Horizon, Measure, Method, Model, Objective, Overrides, Policy, Preset, Result, Runs, Settings, Solution,
     Solver, Threads, World, format, study,
@@ -152,13 +152,6 @@ pub struct SolverOptions {
     pub seed: u64,
 }
 
-/// The limit for an anytime solve when the user sets none.
-#[derive(Clone, Copy)]
-pub enum Effort {
-    Seconds(u64),
-    Passes(usize),
-}
-
 /// Solver settings, and the time limit that the library leaves to its caller.
 pub struct Plan {
     pub settings: Settings,
@@ -180,16 +173,7 @@ impl SolverOptions {
         options.base_points = base_points(self.base_points.as_deref())?;
         let mut settings = options.settings()?;
         settings.threads = threads(self.threads)?;
-        let is_anytime = settings.method.is_anytime();
-        let time = match effort {
-            _ if self.time.is_some() || (self.passes.is_some() && is_anytime) => self.time,
-            _ if self.gap.is_some() || !is_anytime => Some(Duration::from_secs(60)),
-            Effort::Seconds(seconds) => Some(Duration::from_secs(seconds)),
-            Effort::Passes(passes) => {
-                settings.budget.passes = Some(passes);
-                None
-            }
-        };
+        let time = effort.limit(&mut settings, self.time);
         Ok(Plan { settings, time })
     }
 }

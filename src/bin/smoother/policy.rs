@@ -3,13 +3,15 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use smoother_entropy::study::Study;
+use smoother_entropy::study::{Effort, Report};
 use smoother_entropy::{Model, Policy, Result, Solver, World};
 
 use crate::files::Claims;
-use crate::options::{Effort, LimitOptions, ModelOptions, ObjectiveOptions, SolverOptions};
+use crate::options::{LimitOptions, ModelOptions, ObjectiveOptions, SolverOptions};
 use crate::output;
-use crate::solve::RUNS;
+
+/// Passes and not a time, so that a seed gives the same output again.
+const EFFORT: Effort = Effort::Passes(20);
 
 #[derive(Args)]
 pub struct PolicyOptions {
@@ -40,11 +42,11 @@ impl PolicyOptions {
             return check(world.model()).map(|checked| (world, policy, checked));
         }
         let (world, limit, bar) = (self.model.load()?, self.limit.limit()?, output::progress_bar(1000));
-        let (model, passes) = (world.model(), if limit.is_some() { Study::SWEEP_PASSES } else { 20 });
-        let (checked, plan) = (check(model)?, self.solver.plan(Effort::Passes(passes))?);
+        let (model, effort) = (world.model(), limit.map_or(EFFORT, |_| Effort::SWEEP));
+        let (checked, plan) = (check(model)?, self.solver.plan(effort)?);
         let solution = match limit {
             Some(limit) => {
-                let found = plan.search(model, limit, plan.runs(model, None, RUNS), &bar)?;
+                let found = plan.search(model, limit, plan.runs(model, None, Report::RUNS), &bar)?;
                 found.outcome.warning().iter().for_each(|warning| bar.suspend(|| output::tell("warning", warning)));
                 found.solution
             }

@@ -4,16 +4,13 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use clap::Args;
-use smoother_entropy::study::{Report, Study};
+use smoother_entropy::study::{Effort, Report};
 use smoother_entropy::{Result, Solver, World, format};
 
-use crate::options::{Effort, LimitOptions, ModelOptions, ObjectiveOptions, SolverOptions};
+use crate::options::{LimitOptions, ModelOptions, ObjectiveOptions, SolverOptions};
 use crate::summary::summary;
 use crate::values::run_count;
 use crate::{files, output};
-
-/// The runs that a policy for a small model is scored on.
-pub const RUNS: usize = 100_000;
 
 /// With no --time, --passes or --gap, the default method runs for 3 seconds, or with --max-cost for 18 passes a weight.
 #[derive(Args)]
@@ -72,8 +69,8 @@ impl Solve {
 
     fn report(&self, world: &World) -> Result<Report> {
         let (model, limit) = (world.model(), self.limit.limit()?);
-        let plan = self.solver.plan(limit.map_or(Effort::Seconds(3), |_| Effort::Passes(Study::SWEEP_PASSES)))?;
-        let (method, runs) = (plan.settings.method, plan.runs(model, self.runs, RUNS));
+        let plan = self.solver.plan(limit.map_or(Effort::SOLVE, |_| Effort::SWEEP))?;
+        let (method, runs) = (plan.settings.method, plan.runs(model, self.runs, Report::RUNS));
         let (bar, started) = (output::progress_bar(1000), Instant::now());
         let solved = || {
             bar.set_message("scoring");

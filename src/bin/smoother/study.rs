@@ -5,11 +5,11 @@ use std::time::Duration;
 use clap::Args;
 use indicatif::ProgressBar;
 use smoother_entropy::format::{self, Table};
-use smoother_entropy::study::{Contender, Finding, SWEEP_BETAS, Study, comparison_table, sweep_table};
+use smoother_entropy::study::{Contender, Effort, Finding, SWEEP_BETAS, Study, comparison_table, sweep_table};
 use smoother_entropy::{Error, Model, Result, Solution, Solver};
 
 use crate::files::Output;
-use crate::options::{Effort, ModelOptions, SolverOptions};
+use crate::options::{ModelOptions, SolverOptions};
 use crate::output::{self, PlotOptions};
 use crate::table::{Rows, TableOptions};
 use crate::values::{finite, run_count};
@@ -55,11 +55,10 @@ impl StudyOptions {
         &self,
         model: &Model,
         solves: usize,
-        effort: (usize, usize),
+        (effort, runs): (Effort, usize),
         work: impl FnOnce(&Study, Drive) -> Result<Vec<Finding>>,
     ) -> Result<Vec<Finding>> {
-        let (passes, runs) = effort;
-        let (plan, bar) = (self.solver.plan(Effort::Passes(passes))?, output::progress_bar(solves as u64));
+        let (plan, bar) = (self.solver.plan(effort)?, output::progress_bar(solves as u64));
         bar.set_message("solving and scoring");
         bar.enable_steady_tick(Duration::from_millis(500));
         let findings = work(&Study::new(plan.settings.clone(), plan.runs(model, self.runs, runs)), &|solver| {
@@ -96,9 +95,12 @@ impl Compare {
                 "--published is only for the paper's own grid, at its horizon of 10".to_owned(),
             ));
         }
-        let findings = self
-            .options
-            .conduct(model, Contender::ALL.len(), (21, 50_000), |study, drive| study.compare(model, drive))?;
+        let findings = self.options.conduct(
+            model,
+            Contender::ALL.len(),
+            (Effort::COMPARE, Study::COMPARE_RUNS),
+            |study, drive| study.compare(model, drive),
+        )?;
         outputs.finish(comparison_table(model, &findings, self.published), format::plot_comparison)?;
         if self.published {
             output::tell("note", Contender::PUBLISHED_NOTE);
@@ -122,7 +124,7 @@ impl Sweep {
         let (outputs, world) = (self.options.outputs()?, self.options.model.load()?);
         let (model, betas) = (world.model(), if self.betas.is_empty() { &SWEEP_BETAS } else { &self.betas[..] });
         let findings =
-            self.options.conduct(model, betas.len(), (Study::SWEEP_PASSES, Study::SWEEP_RUNS), |study, drive| {
+            self.options.conduct(model, betas.len(), (Effort::SWEEP, Study::SWEEP_RUNS), |study, drive| {
                 study.sweep(model, betas, drive)
             })?;
         outputs.finish(sweep_table(model, &findings), format::plot_sweep)
