@@ -106,7 +106,7 @@ export interface Proof {
 export type Report =
   | { kind: "entry"; entry: Entry }
   | { kind: "drawn"; id: string; drawn: Pick<Entry, "run"> | Pick<Entry, "crowd"> }
-  | { kind: "candidates"; runs: Candidate[] }
+  | { kind: "candidates"; isDraft: boolean; runs: Candidate[] }
   | { kind: "gap"; proof: Proof }
   | { kind: "idle"; wish: Wish }
   | { kind: "refusal"; message: string };

@@ -3,7 +3,9 @@
 import type { Trace } from "smoother-entropy";
 
 /** Finding the observer's guess takes ten times as long as drawing a run, so only this share of them get one. */
-const SHORTLISTED = 0.2;
+const SHORTLISTED = 0.3;
+/** This many runs are all typical enough. */
+const GOOD_ENOUGH = 8;
 
 export interface Candidate extends Trace {
   /** At how many steps the observer's final guess is wrong, if it is on the shortlist. */
@@ -14,47 +16,46 @@ function moves({ states }: Candidate): number {
   return states.filter((state, step) => step > 0 && state !== states[step - 1]).length;
 }
 
-const TRAITS: ((run: Candidate) => number | undefined)[] = [
-  (run) => run.entropy,
-  (run) => run.cost,
-  moves,
-  (run) => run.wrongSteps,
-];
+const TRAITS: ((run: Candidate) => number)[] = [(run) => run.entropy, (run) => run.cost, moves];
 
-/** How far each value is from the median, in mean absolute deviations. */
-function oddness(values: (number | undefined)[]): number[] {
-  const known = values.filter((value) => value !== undefined).sort((a, b) => a - b);
-  const median = known[known.length >> 1] ?? 0;
-  const deviation = known.reduce((sum, value) => sum + Math.abs(value - median), 0) / known.length;
-  return values.map((value = median) => (deviation > 1e-9 ? Math.abs(value - median) / deviation : 0));
+function median(values: number[]): number {
+  return values.toSorted((a, b) => a - b)[values.length >> 1] ?? 0;
 }
 
-/**
- * The seeds, from the one whose traits are nearest their medians over all the `crowds`, which share their seeds. A run in
- * which nothing moves has no path to show, so it comes last, after those that were not shortlisted.
- */
-function ranked(crowds: Candidate[][]): number[] {
+/** How far each value is from the median, in mean absolute deviations. */
+function oddness(values: number[]): number[] {
+  const middle = median(values);
+  const distances = values.map((value) => Math.abs(value - middle));
+  const deviation = distances.reduce((sum, distance) => sum + distance, 0) / values.length;
+  return distances.map((distance) => (deviation > 1e-9 ? distance / deviation : 0));
+}
+
+/** Which runs have no path to show, and which may have fooled their observer for longer than is usual. */
+function flaws(runs: Candidate[]): number[] {
+  const known = runs.flatMap(({ wrongSteps }) => wrongSteps ?? []);
+  const usual = known.length > 0 ? median(known) : Number.POSITIVE_INFINITY;
+  return runs.map((run) => (moves(run) === 0 ? 2 : Number((run.wrongSteps ?? Number.MAX_VALUE) > usual)));
+}
+
+/** The runs with the fewest flaws first, and of those the nearest the medians in all the `crowds`, which share their seeds. */
+function ranked(crowds: Candidate[][]): Candidate[] {
   const columns = crowds.flatMap((runs) => TRAITS.map((trait) => oddness(runs.map(trait))));
-  const candidates = (crowds[0] ?? []).map(({ seed }, index) => {
-    const runs = crowds.flatMap((crowd) => crowd[index] ?? []);
-    return {
-      seed,
-      still: Number(runs.some((run) => moves(run) === 0)),
-      unlisted: runs.filter((run) => run.wrongSteps === undefined).length,
-      total: columns.reduce((sum, column) => sum + (column[index] ?? 0) ** 2, 0),
-    };
-  });
-  return candidates
-    .sort((a, b) => a.still - b.still || a.unlisted - b.unlisted || a.total - b.total)
-    .map(({ seed }) => seed);
+  const flawed = crowds.map(flaws);
+  const candidates = (crowds[0] ?? []).map((run, index) => ({
+    run,
+    flaw: Math.max(...flawed.map((column) => column[index] ?? 0)),
+    total: columns.reduce((sum, column) => sum + (column[index] ?? 0) ** 2, 0),
+  }));
+  return candidates.sort((a, b) => a.flaw - b.flaw || a.total - b.total).map(({ run }) => run);
 }
 
 /** The runs that are ordinary enough for their observer's guess to be worth finding. */
 export function shortlist(crowd: Candidate[]): Candidate[] {
-  const seeds = ranked([crowd]).slice(0, Math.ceil(SHORTLISTED * crowd.length));
-  return crowd.filter(({ seed }) => seeds.includes(seed));
+  return ranked([crowd]).slice(0, SHORTLISTED * crowd.length);
 }
 
-export function typicalSeed(crowds: Candidate[][]): number | undefined {
-  return ranked(crowds)[0];
+/** Among the most typical runs, one that starts as `earlier` does is preferred, so that the robot on show need not jump. */
+export function typicalRun(crowds: Candidate[][], earlier?: Candidate): Candidate | undefined {
+  const best = ranked(crowds).slice(0, GOOD_ENOUGH);
+  return best.find(({ states }) => earlier && states[0] === earlier.states[0]) ?? best[0];
 }

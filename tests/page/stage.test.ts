@@ -2,21 +2,27 @@
 
 import assert from "node:assert/strict";
 import { after, test } from "node:test";
-import { typicalSeed } from "../../www/typical";
+import { typicalRun } from "../../www/typical";
 import { assertClose, download, enter, figure, launch, openPanel, records, resolved, settled } from "./harness";
 
 const site = await launch();
 after(() => site.close());
 
-test("the typical seed is ordinary in both crowds, in every trait, and moves if any does", () => {
+test("the typical seed is ordinary in both crowds, in every trait, moves if any does, and keeps its start", () => {
   const crowd = (entropies, costs) =>
     entropies.map((entropy, seed) => ({ seed, states: [], entropy, cost: costs[seed] }));
+  const typicalSeed = (crowds, earlier) => typicalRun(crowds, earlier).seed;
   const hiding = crowd([3, 3, 3.1, 1, 5], [0, 0, 0, 0, 0]);
   // Seed 0 has an odd entropy here, and seed 1 the rarer cost.
   assert.equal(typicalSeed([hiding, crowd([9, 2, 2.1, 1, 2], [1, 0, 1, 1, 1])]), 2);
   const guessed = hiding.map((run) => ({ ...run, wrongSteps: run.seed === 0 ? 9 : 1 }));
   assert.equal(typicalSeed([guessed]), 1);
   assert.equal(typicalSeed([hiding.map((run) => ({ ...run, states: [0, Number(run.seed === 4)] }))]), 4);
+  const scattered = hiding.map((run) => ({ ...run, states: [run.seed, 9] }));
+  assert.deepEqual(
+    [2, 7].map((start) => typicalSeed([scattered], { states: [start] })),
+    [2, 0],
+  );
 });
 
 test("the paper's grid", (suite) =>

@@ -3,7 +3,7 @@
 import { batch, computed, effect, signal } from "@preact/signals";
 import { shown } from "./results";
 import { seed, shownRun } from "./runs";
-import { chosenSeed, nextSeed, view, world } from "./settings";
+import { chosenSeed, nextSeed, type View, view, world } from "./settings";
 
 /** The time on a step after standing still, after a move, and on the last, where the whole path is seen. */
 const DWELL_MS = { wait: 250, move: 650, last: 2800 };
@@ -11,6 +11,7 @@ const DWELL_MS = { wait: 250, move: 650, last: 2800 };
 const prefersStillness = matchMedia("(prefers-reduced-motion: reduce)").matches;
 const position = signal(prefersStillness ? Number.POSITIVE_INFINITY : 0);
 const isChosen = signal(false);
+const start = computed(() => shownRun.value?.frames[0]?.state);
 const hasRun = computed(() => shownRun.value !== undefined);
 
 export const isPlaying = signal(!prefersStillness);
@@ -27,8 +28,8 @@ export const pausedStep = computed(() => (isChosen.value && !isPlaying.value ? s
 export function startClock(): void {
   let hasSetOff = false;
   effect(() => {
-    // Another run, or another world, plays from its start.
-    const [_run, _world] = [seed.value, world.value];
+    // A run from another start, or in another world, plays from its first step.
+    const [_start, _world] = [start.value, world.value];
     if (isPlaying.peek()) position.value = 0;
   });
   effect(() => {
@@ -66,13 +67,12 @@ export function togglePlaying(): void {
 }
 
 export function newRun(): void {
-  chosenSeed.value = nextSeed(seed.value);
+  openRun(nextSeed(seed.value), view.value);
 }
 
-/** Opens one of the many runs. */
-export function openRun(picked: number): void {
+export function openRun(picked: number, shownAs: View = "one"): void {
   batch(() => {
-    [chosenSeed.value, view.value] = [picked, "one"];
+    [chosenSeed.value, view.value] = [picked, shownAs];
     if (isPlaying.value) position.value = 0;
   });
 }

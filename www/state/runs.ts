@@ -3,7 +3,7 @@
 import { computed, effect, signal } from "@preact/signals";
 import type { Run } from "smoother-entropy";
 import type { Entry } from "../protocol";
-import { typicalSeed } from "../typical";
+import { type Candidate, typicalRun } from "../typical";
 import { candidates, shown } from "./results";
 import { chosenSeed, world } from "./settings";
 
@@ -11,10 +11,16 @@ import { chosenSeed, world } from "./settings";
 const GRACE_MS = 1500;
 
 const isInGrace = signal(true);
+/** The robot sets off on the run that is typical of the drafts, a moment before the final policies can be asked. */
 const typical = computed(() => {
-  const { hiding, revealing } = candidates.value;
-  return hiding && revealing && typicalSeed([hiding, revealing]);
+  const draft = choose("draft");
+  return (choose("final", draft) ?? draft)?.seed;
 });
+
+function choose(stage: "draft" | "final", earlier?: Candidate): Candidate | undefined {
+  const [hiding, revealing] = [candidates.value[`hiding ${stage}`], candidates.value[`revealing ${stage}`]];
+  return hiding && revealing && typicalRun([hiding, revealing], earlier);
+}
 
 export const seed = computed(() => chosenSeed.value ?? typical.value ?? 0);
 export const shownRun = computed(() => runOf(shown.value));
@@ -24,7 +30,8 @@ export function isTypical(run: Run | undefined): boolean {
 }
 
 export function runOf(entry: Entry | undefined): Run | undefined {
-  return chosenSeed.value === undefined && isInGrace.value && !isTypical(entry?.run) ? undefined : entry?.run;
+  if (chosenSeed.value !== undefined || !isInGrace.value) return entry?.run;
+  return entry && isTypical(entry.run) ? entry.run : undefined;
 }
 
 export function startGrace(): void {
@@ -35,5 +42,9 @@ export function startGrace(): void {
       isInGrace.value = false;
     }, GRACE_MS);
     return () => clearTimeout(timer);
+  });
+  effect(() => {
+    // Once a run is on show it stays until the next is drawn.
+    if (isTypical(shown.value?.run)) isInGrace.value = false;
   });
 }

@@ -16,7 +16,7 @@ import { useStepInView } from "./figures/use-in-view";
 import { Narration, Transport } from "./transport";
 import { signed, tone } from "./words";
 
-const TYPICAL_RULE = `Of ${CROWD} runs, the moving one whose entropy, cost, moves and observer’s accuracy are nearest the medians at both ${EXTREMES.map((weight) => `β = ${signed(weight)}`).join(" and ")}`;
+const TYPICAL_RULE = `Of ${CROWD} runs, the one whose entropy, cost and moves are nearest the medians at both ${EXTREMES.map((weight) => `β = ${signed(weight)}`).join(" and ")}`;
 
 function crowdCsv(): Promise<string> {
   const names = world.value?.description.states ?? [];

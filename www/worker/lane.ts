@@ -65,13 +65,16 @@ export class Lane {
   }
 
   private *publish({ id, role, beta }: Task, solver: Solver, policy: Policy, outcome: Outcome): Job {
-    const { isFinal } = outcome;
     const entry = { id, side: this.assignment.side, role, beta, ...outcome, limit: policy.limit() };
-    const warmStart = isFinal && (role === "opening" || role === "sweep") ? solver.warmStart() : undefined;
+    const isBase = outcome.isFinal && (role === "opening" || role === "sweep");
+    const warmStart = isBase ? solver.warmStart() : undefined;
     this.shelf.put({ entry, policy, warmStart, hasCrowd: false });
     this.tell({ kind: "entry", entry: { ...entry, run: simulate(policy, this.wish.seed) } });
     this.queue.set(crowdJob(id), this.gather(id));
-    if (role === "opening" && isFinal) this.tell({ kind: "candidates", runs: yield* drawCandidates(policy) });
+    if (!isBase || beta !== this.plan.opening.beta) return;
+    // A draft's are wanted at once, and against a policy that hides a wrong guess is no fluke.
+    const isDraft = role === "opening";
+    this.tell({ kind: "candidates", isDraft, runs: yield* drawCandidates(policy, !isDraft && beta > 0) });
   }
 
   private *prove({ beta, wantsGap }: Wish): Job {

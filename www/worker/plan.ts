@@ -99,7 +99,7 @@ export class Plan {
     return [
       REDRAW,
       crowdJob(crowdOf ?? ""),
-      this.opening.id,
+      ...ids(lineage(this.sweep[0])),
       ...ids(this.owns(beta) ? lineage(nearest(this.sweep, beta)) : []),
       ...(isAnswered ? [] : [FOCUS]),
       ...ids(this.sweep),

@@ -28,9 +28,9 @@ export function* drawCrowd(policy: Policy): Job<Trace[]> {
 }
 
 /** The runs from which a typical one is chosen. */
-export function* drawCandidates(policy: Policy): Job<Candidate[]> {
+export function* drawCandidates(policy: Policy, judgesGuess: boolean): Job<Candidate[]> {
   const runs: Candidate[] = yield* drawCrowd(policy);
-  for (const run of shortlist(runs)) {
+  for (const run of judgesGuess ? shortlist(runs) : []) {
     run.wrongSteps = wrongSteps(policy, run.seed);
     yield;
   }

@@ -23,7 +23,7 @@ export const STAGES = {
 } satisfies Record<string, Stage[]>;
 
 /** Passes from cold. A hiding policy is as good after fewer, and the last ones cost the most. */
-const COLD_PASSES = { hiding: { opening: 6, sweep: 14 }, revealing: { opening: 10, sweep: 18 } };
+const COLD_PASSES = { hiding: { opening: 5, sweep: 14 }, revealing: { opening: 7, sweep: 18 } };
 /** Something to look at, in a world with more states × steps than this. */
 const DRAFT: Stage = { passes: 3, runs: 500 };
 const SMALL_WORLD = 500;
