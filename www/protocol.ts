@@ -1,6 +1,7 @@
 // What the page and its workers say to each other.
 
-import type { Comparison, Decoding, Description, Limit, Overrides, Run, Score, Trace } from "smoother-entropy";
+import type { Comparison, Decoding, Description, Limit, Overrides, Score, Trace } from "smoother-entropy";
+import type { Run } from "./run";
 import type { Candidate } from "./typical";
 
 export type Method = "adaptive" | "base-points";

@@ -1,8 +1,8 @@
 // Which run is on show. Every policy gets the same one, so that they share their luck.
 
 import { computed, effect, signal } from "@preact/signals";
-import type { Run } from "smoother-entropy";
 import type { Entry } from "../protocol";
+import type { Run } from "../run";
 import { type Candidate, typicalRun } from "../typical";
 import { candidates, shown } from "./results";
 import { chosenSeed, world } from "./settings";

@@ -1,6 +1,7 @@
 // Numbers and names as the visitor reads them.
 
-import type { Description, Estimate, Frame, Meter, Score } from "smoother-entropy";
+import type { Description, Estimate, Meter, Score } from "smoother-entropy";
+import type { Frame } from "../run";
 import { unit, world } from "../state/settings";
 
 export const PENDING = "…";

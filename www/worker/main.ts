@@ -2,8 +2,9 @@
 
 import "./dispose";
 import { expose } from "comlink";
-import init, { type Graph, presets, type Run, sweepPlan, toCsv } from "smoother-entropy";
+import init, { type Graph, presets, sweepPlan, toCsv } from "smoother-entropy";
 import { type Assignment, type Decoded, type Message, messageOf, type Upload, type Wish } from "../protocol";
+import type { Run } from "../run";
 import { isRefusal } from "./faults";
 import { Lane } from "./lane";
 import { decode, drive, simulate } from "./runs";

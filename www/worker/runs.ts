@@ -1,7 +1,8 @@
 // Runs and logs, in the sizes that the page draws.
 
-import type { Model, Policy, Run, Trace } from "smoother-entropy";
+import type { Model, Policy, Trace } from "smoother-entropy";
 import { CROWD, type Decoded, PAGE_LIMITS, SAMPLES, type Upload } from "../protocol";
+import { packed, type Run } from "../run";
 import { type Candidate, shortlist } from "../typical";
 import type { Job } from "./jobs";
 
@@ -11,11 +12,11 @@ function samplesFor(steps: number): number {
 }
 
 export function simulate(policy: Policy, seed: number): Run {
-  return policy.simulate({ seed, samples: samplesFor(policy.trace(seed).states.length - 1) });
+  return packed(policy.simulate({ seed, samples: samplesFor(policy.trace(seed).states.length - 1) }));
 }
 
 export function drive(model: Model, controls: number[], seed: number): Run {
-  return model.drive(Float64Array.from(controls), { seed, samples: samplesFor(controls.length) });
+  return packed(model.drive(Float64Array.from(controls), { seed, samples: samplesFor(controls.length) }));
 }
 
 export function* drawCrowd(policy: Policy): Job<Trace[]> {

@@ -39,7 +39,7 @@ export function openingStages(side: Side, { states, horizon, isEndless }: Descri
 }
 
 /** MiB for one solve. Each worker keeps most of it for a dozen finished ones, and the page aims at 300 MB in all. */
-const MEBIBYTES = { opening: 3, sweep: 3, rival: 3, focus: 8, gap: 10 };
+const MEBIBYTES = { opening: 3, sweep: 3, rival: 3, focus: 6, gap: 8 };
 /** Bytes for each state at each step, without which the largest worlds would have no room for a policy at all. */
 const LEAST_BYTES = 48;
 

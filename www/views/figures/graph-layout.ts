@@ -1,6 +1,7 @@
 // Which nodes of a policy's graph are drawn, and where. A policy has hundreds, so the run on show keeps its own.
 
-import type { Frame, Graph } from "smoother-entropy";
+import type { Graph } from "smoother-entropy";
+import type { Frame } from "../../run";
 
 /** The likeliest nodes that a column shows. It has one more row, for a node that only the run on show needs. */
 const ROWS = 4;

@@ -28,6 +28,8 @@ const CORNERS: XY[] = [
 
 /** Whether a segment meets a box, by clipping it to the box on each axis in turn. */
 function meets(box: Box, from: XY, to: XY): boolean {
+  // Most segments are far to one side.
+  if (Math.max(from[0], to[0]) < box.left - CLEARANCE || Math.min(from[0], to[0]) > box.right + CLEARANCE) return false;
   let [enters, leaves] = [0, 1];
   for (const [start, end, low, high] of [
     [from[0], to[0], box.left - CLEARANCE, box.right + CLEARANCE],
@@ -57,16 +59,17 @@ function crosses(box: Box, lines: XY[][]): boolean {
  */
 export function labelBox(text: string, [x, y]: XY, within: Box, lines: XY[][], rules: XY[][]): Box | undefined {
   const width = CHARACTER_WIDTH * text.length;
-  const find = (gaps: XY[], avoided: XY[][]): Box | undefined =>
-    gaps
-      .flatMap(([across, down]) =>
-        CORNERS.map(([right, below]): Box => {
-          const left = x - width / 2 + right * (across && across + width / 2);
-          const top = y - HEIGHT / 2 + below * (down && down + HEIGHT / 2);
-          return { left, top, right: left + width, bottom: top + HEIGHT };
-        }),
-      )
-      .find((box) => isInside(box, within) && !crosses(box, avoided));
+  const find = (gaps: XY[], avoided: XY[][]): Box | undefined => {
+    for (const [across, down] of gaps) {
+      for (const [right, below] of CORNERS) {
+        const left = x - width / 2 + right * (across && across + width / 2);
+        const top = y - HEIGHT / 2 + below * (down && down + HEIGHT / 2);
+        const box = { left, top, right: left + width, bottom: top + HEIGHT };
+        if (isInside(box, within) && !crosses(box, avoided)) return box;
+      }
+    }
+    return undefined;
+  };
   const near = GAPS.filter((gap) => Math.hypot(...gap) < NEAR);
   return find(near, [...lines, ...rules]) ?? find(GAPS, lines);
 }

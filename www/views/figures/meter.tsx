@@ -38,7 +38,7 @@ function strips(meter: Meter, { shading, step, truth, opinion, isSmall }: Conten
     const chances = shares.map((row) =>
       tally(
         meter.demand,
-        row.map((share, state) => [demandOf(state), share]),
+        Array.from(row, (share, state) => [demandOf(state), share]),
       ),
     );
     const battery = { ...charge, meaning: "its charge in each run" };

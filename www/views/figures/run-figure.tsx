@@ -2,7 +2,8 @@
 
 import type { JSX } from "preact";
 import { useMemo } from "preact/hooks";
-import type { Description, Frame, Run } from "smoother-entropy";
+import type { Description } from "smoother-entropy";
+import { type Frame, opinionOf, type Run } from "../../run";
 import { world } from "../../state/settings";
 import { percent, stateName } from "../words";
 import { Scene } from "./scene";
@@ -27,14 +28,17 @@ export function RunFigure({ run, step, name, isSmall = false, hidesTruth = false
     return { shading: all.map(({ belief }) => belief), truth: hidesTruth ? undefined : all.map(({ state }) => state) };
   }, [run, hidesTruth]);
   const mostSamples = isSmall ? Math.ceil(SMALL_POINTS / (run?.frames.length ?? 1)) : undefined;
+  const frame = frames.at(-1);
+  const opinion = frame && opinionOf(frame, mostSamples);
   const label = `${name}. ${description ? summary(description, frames, hidesTruth) : ""}`;
   return (
-    <Scene label={label} step={step} opinion={frames.at(-1)} isSmall={isSmall} {...whole}>
+    <Scene label={label} step={step} opinion={opinion} isSmall={isSmall} {...whole}>
       {(place, radius) =>
+        opinion &&
         !hidesTruth && (
           <Trails
-            frames={frames}
-            mostSamples={mostSamples}
+            states={frames.map(({ state }) => state)}
+            opinion={opinion}
             place={place}
             radius={radius}
             isRobot={description?.grid !== undefined}

@@ -2,17 +2,18 @@
 
 import type { ComponentChildren, JSX } from "preact";
 import type { Grid } from "smoother-entropy";
+import type { Opinion } from "../../run";
 import { world } from "../../state/settings";
 import { CELL, Floor, Landmarks, SHAPES, viewBox, Walls } from "./grid-parts";
 import { MeterScene } from "./meter";
 import { Timeline } from "./timeline";
-import { Heat, type Opinion, type Placement } from "./trails";
+import { Heat, isShaded, type Placement } from "./trails";
 import { useSize } from "./use-size";
 
 /** What a kind of scene is given to draw. */
 export interface Contents {
   /** A probability for each step and state, for the whole run. */
-  shading: number[][];
+  shading: ArrayLike<number>[];
   step: number;
   /** The last step that there is room for. */
   span: number;
@@ -72,7 +73,8 @@ function GridScene({ grid, shading, step, span, counts, children }: Contents & {
     const drift = CELL * (0.5 + 0.52 * ((at + 0.5) / (span + 1) - 0.5));
     return [x + drift + 0.17 * CELL * right, y + drift + 0.17 * CELL * down];
   };
-  const cells = (shading[step] ?? []).map((probability, state) => {
+  const cells = Array.from(shading[step] ?? []).flatMap((probability, state) => {
+    if (!isShaded(probability)) return [];
     const { x, y } = corner(state);
     return { probability, outline: `M${x} ${y}${SHAPES.square}` };
   });

@@ -11,7 +11,7 @@ import type { Size } from "./use-size";
 const MOST_ROWS = 20;
 const LONGEST_NAME = 14;
 
-function chooseRows(count: number, shading: number[][], truth: number[] = []): number[] {
+function chooseRows(count: number, shading: Contents["shading"], truth: number[] = []): number[] {
   const states = Array.from({ length: count }, (_, state) => state);
   if (count <= MOST_ROWS) return states;
   const weights = states.map((state) =>

@@ -1,7 +1,7 @@
 // The paths of a run: the observer's samples and best guess, and the truth. The grid and the timeline share them.
 
 import type { JSX } from "preact";
-import type { Frame } from "smoother-entropy";
+import type { Opinion } from "../../run";
 
 export type XY = [number, number];
 
@@ -28,12 +28,19 @@ export function sunflower(index: number, count: number, radius = 1): XY {
 
 const SHADES = 32;
 
+/** The index of a cell's shade. The root keeps small beliefs visible. */
+function shadeOf(probability: number): number {
+  return Math.round(SHADES * Math.sqrt(Math.min(1, Math.max(0, probability))));
+}
+
+export function isShaded(probability: number): boolean {
+  return shadeOf(probability) > 0;
+}
+
 /** Shades cells by their probabilities. Those of one shade share a path, because a large world has thousands. */
 export function Heat({ cells }: { cells: { probability: number; outline: string }[] }): JSX.Element {
   const outlines = new Array<string>(SHADES + 1).fill("");
-  // The root keeps small beliefs visible.
-  for (const { probability, outline } of cells)
-    outlines[Math.round(SHADES * Math.sqrt(Math.min(1, Math.max(0, probability))))] += outline;
+  for (const { probability, outline } of cells) outlines[shadeOf(probability)] += outline;
   return (
     <g>
       {outlines.map(
@@ -44,11 +51,8 @@ export function Heat({ cells }: { cells: { probability: number; outline: string 
   );
 }
 
-/** What the observer makes of a path: its best guess, and draws from its posterior. */
-export type Opinion = Pick<Frame, "viterbi" | "samples">;
-
 interface GuessesProps {
-  mostSamples?: number;
+  opinion: Opinion;
   place: Placement;
   /** Otherwise the state is drawn as a dot, and standing still needs no mark. */
   isRobot: boolean;
@@ -62,10 +66,8 @@ function waits(points: XY[], states: number[] = []): XY[] {
   return points.filter((_, step) => states[step] === states[step - 1]);
 }
 
-export function Guesses({ opinion, mostSamples, place, isRobot }: GuessesProps & { opinion: Opinion }): JSX.Element {
-  const samples = opinion.samples
-    .slice(0, mostSamples)
-    .map((states, index, all) => along(states, place, sunflower(index, all.length)));
+export function Guesses({ opinion, place, isRobot }: GuessesProps): JSX.Element {
+  const samples = opinion.samples.map((states, index, all) => along(states, place, sunflower(index, all.length)));
   // Where the route is plain, the doubt is in when the robot stood still, so the samples mark that too.
   const dots = samples.flatMap((points, index) => [
     ...points.slice(0, 1),
@@ -85,21 +87,18 @@ export function Guesses({ opinion, mostSamples, place, isRobot }: GuessesProps &
 }
 
 interface TrailsProps extends GuessesProps {
-  /** Up to the step on show. */
-  frames: Frame[];
+  /** The true ones, up to the step on show. */
+  states: number[];
   /** The robot's radius, in the drawing's units. */
   radius: number;
 }
 
-export function Trails({ frames, mostSamples, place, radius, isRobot }: TrailsProps): JSX.Element | undefined {
-  const frame = frames.at(-1);
-  if (!frame) return undefined;
-  const states = frames.map(({ state }) => state);
+export function Trails({ states, opinion, place, radius, isRobot }: TrailsProps): JSX.Element {
   const truth = along(states, place, [0, 0]);
   const [start = [0, 0], robot = start] = [truth[0], truth.at(-1)];
   return (
     <g>
-      <Guesses opinion={frame} mostSamples={mostSamples} place={place} isRobot={isRobot} />
+      <Guesses opinion={opinion} place={place} isRobot={isRobot} />
       <path class="truth" d={polyline(truth.slice(0, Math.max(1, truth.length - 1)))} />
       <path key={`step ${truth.length}`} class="truth newest" d={polyline(truth.slice(-2))} />
       <rect

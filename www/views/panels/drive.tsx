@@ -2,7 +2,8 @@
 
 import { computed, signal, useSignalEffect } from "@preact/signals";
 import type { JSX } from "preact";
-import type { Description, Run } from "smoother-entropy";
+import type { Description } from "smoother-entropy";
+import type { Run } from "../../run";
 import { unlessStale } from "../../state/answers";
 import { ask, askSide } from "../../state/crew";
 import { shown } from "../../state/results";

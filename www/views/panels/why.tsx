@@ -1,8 +1,8 @@
 // Why the policy chose as it did, and how good it is.
 
 import type { JSX } from "preact";
-import type { Frame } from "smoother-entropy";
 import type { Entry, Proof } from "../../protocol";
+import type { Frame } from "../../run";
 import { askSide } from "../../state/crew";
 import { step } from "../../state/playback";
 import { gap, isBusy, objectiveAt, preset, shown } from "../../state/results";
