@@ -171,12 +171,19 @@ const sections = {
       };
       await rest();
       console.log(`16 × 16, horizon 40: everything solved after ${Math.round((performance.now() - started) / 1000)} s`);
-      await drag(page, "16 × 16");
-      await animate(page, "16 × 16");
+      // A trace takes memory of its own, so tasks are timed last.
+      const roam = () => dragAcross(page, 100, async () => sizes.push(await memory()));
+      await roam();
+      await page.getByLabel("many runs", { exact: true }).check();
+      await rest();
+      await roam();
       await openPanel(page, "Why this move");
       await page.getByRole("button", { name: "Prove how far" }).click();
       await rest();
       console.log(`16 × 16, horizon 40, with a lower bound too: at most ${Math.max(...sizes)} MB`);
+      await page.getByLabel("one run", { exact: true }).check();
+      await drag(page, "16 × 16");
+      await animate(page, "16 × 16");
     }),
 
   soak: () =>

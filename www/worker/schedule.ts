@@ -38,13 +38,16 @@ export function openingStages(side: Side, { states, horizon, isEndless }: Descri
   return isEndless || states.length * horizon > SMALL_WORLD ? [DRAFT, opening] : [opening];
 }
 
-/** MiB for one solve. Each worker keeps most of it for a dozen finished ones, and the page aims at 300 MB in all. */
-const MEBIBYTES = { opening: 3, sweep: 3, rival: 3, focus: 6, gap: 8 };
+/** MiB for one solve. Each worker keeps most of it for each of a dozen finished ones. */
+const MEBIBYTES = { opening: 3, sweep: 3, rival: 3, focus: 8, gap: 10 };
+/** With more states × steps than this, every solve takes all that it is given. It gets half, to keep the page within 300 MB. */
+const LARGE_WORLD = 5000;
 /** Bytes for each state at each step, without which the largest worlds would have no room for a policy at all. */
 const LEAST_BYTES = 48;
 
 export function memoryFor(purpose: Entry["role"] | "gap", { states, horizon }: Description): number {
-  return Math.max(MEBIBYTES[purpose] << 20, LEAST_BYTES * states.length * (horizon + 1));
+  const size = states.length * (horizon + 1);
+  return Math.max((MEBIBYTES[purpose] << 20) / (size > LARGE_WORLD ? 2 : 1), LEAST_BYTES * size);
 }
 
 export const GAP_SECONDS = 10;

@@ -1,7 +1,7 @@
 // Many runs of one policy up to a step, with how many are in each state.
 
 import type { JSX } from "preact";
-import { useMemo } from "preact/hooks";
+import { useMemo, useRef } from "preact/hooks";
 import type { Trace } from "smoother-entropy";
 import { openRun } from "../../state/playback";
 import { seed } from "../../state/runs";
@@ -43,7 +43,11 @@ function shares(crowd: Trace[], stateCount: number): number[][] {
 export function CrowdFigure({ crowd, step, name, isSmall = false }: CrowdFigureProps): JSX.Element {
   const [description, runs] = [world.value?.description, crowd ?? []];
   const shading = useMemo(() => shares(crowd ?? [], description?.states.length ?? 0), [crowd, description]);
-  const glides = step > 0 && (description?.states.length ?? 0) <= MOST_STATES_TO_GLIDE;
+  // A drag brings another policy's runs in each frame, and starting a hundred glides each time would hold it up.
+  const earlier = useRef(crowd);
+  const isSameCrowd = earlier.current === crowd;
+  earlier.current = crowd;
+  const glides = step > 0 && isSameCrowd && (description?.states.length ?? 0) <= MOST_STATES_TO_GLIDE;
   const counts = new Map<number, number>();
   for (const state of runs.map((run) => stateAt(run, step))) counts.set(state, (counts.get(state) ?? 0) + 1);
   const [[state, most] = []] = [...counts].sort((a, b) => b[1] - a[1]);

@@ -2,6 +2,7 @@
 
 import { batch } from "@preact/signals";
 import type { JSX } from "preact";
+import { useMemo } from "preact/hooks";
 import type { Entry } from "../../protocol";
 import { contenders, curve, shown } from "../../state/results";
 import { beta, maxCost, setLimit, unit } from "../../state/settings";
@@ -21,6 +22,26 @@ const LABELLED = [0, -1, 1, -2, 2];
 
 function around([x, y]: XY): Box {
   return { left: x - 6, right: x + 6, top: y - 6, bottom: y + 6 };
+}
+
+interface Spot {
+  weight: number;
+  at: XY;
+}
+
+/** Labels for some of the curve's `points`, clear of it and of the rivals' `marks`. */
+function placeLabels(points: Spot[], marks: XY[], frame: Box, rules: XY[][]): (Spot & { text: string; box: Box })[] {
+  const taken = [points.map(({ at }) => at), ...marks.map((mark) => outline(around(mark)))];
+  const labels: ReturnType<typeof placeLabels> = [];
+  for (const { weight, at } of LABELLED.flatMap((weight) => points.filter((point) => point.weight === weight))) {
+    const text = `β = ${signed(weight)}`;
+    const box = labelBox(text, at, frame, taken, rules);
+    // Where points crowd together, a second label could be taken for either's.
+    if (!box || labels.some((label) => Math.hypot(label.at[0] - at[0], label.at[1] - at[1]) < 36)) continue;
+    labels.push({ weight, text, at, box });
+    taken.push(outline(box));
+  }
+  return labels;
 }
 
 function Plot({
@@ -49,21 +70,13 @@ function Plot({
   const place = ({ score }: Entry): XY => [x(inUnit(score.smootherEntropy.mean)), y(score.cost.mean)];
   const frame = { left: MARGIN.left, right: width, top: MARGIN.top - 14, bottom: height - MARGIN.bottom };
   const ruled = { y, ticks: ticksOf(y, 5), left: MARGIN.left, right: width - MARGIN.right };
-  const taken = [
-    curve.value.map(({ entry }) => place(entry)),
-    ...rivals.flatMap((entry) => (entry ? [outline(around(place(entry)))] : [])),
-  ];
-  const labels: { weight: number; text: string; at: XY; box: Box }[] = [];
-  for (const { beta: weight, entry } of LABELLED.flatMap((weight) =>
-    curve.value.filter((point) => point.beta === weight),
-  )) {
-    const [text, at] = [`β = ${signed(weight)}`, place(entry)];
-    const box = labelBox(text, at, frame, taken, ruleLines(ruled));
-    // Where points crowd together, a second label could be taken for either's.
-    if (!box || labels.some((label) => Math.hypot(label.at[0] - at[0], label.at[1] - at[1]) < 36)) continue;
-    labels.push({ weight, text, at, box });
-    taken.push(outline(box));
-  }
+  const points = curve.value.map(({ beta: weight, entry }) => ({ weight, at: place(entry) }));
+  const marks = rivals.flatMap((entry) => (entry ? [place(entry)] : []));
+  // A drag of the slider moves only the marker.
+  const labels = useMemo(
+    () => placeLabels(points, marks, frame, ruleLines(ruled)),
+    [JSON.stringify([points, marks, frame])],
+  );
   const now = shown.value && place(shown.value);
   const pick = (event: MouseEvent): void => {
     const pointer = pointerAt(event);
@@ -107,8 +120,8 @@ function Plot({
       {halves(curve.value).map(([side, points]) => (
         <path key={side} class={`curve ${side}`} d={polyline(points.map(({ entry }) => place(entry)))} />
       ))}
-      {curve.value.map(({ beta: weight, entry }) => (
-        <circle key={weight} class={`point ${tone(weight)}`} cx={place(entry)[0]} cy={place(entry)[1]} r={3} />
+      {points.map(({ weight, at: [cx, cy] }) => (
+        <circle key={weight} class={`point ${tone(weight)}`} cx={cx} cy={cy} r={3} />
       ))}
       {rivals.map(
         (entry, index) =>
