@@ -17,7 +17,7 @@ function doubt(entry: Entry | undefined): string {
   if (leak) return `leaks ${fixed(leak.bitsPerStep.mean, 2)} bits a step`;
   const entropy = isOne ? runOf(entry)?.frames.at(-1)?.entropy : entry?.score.smootherEntropy.mean;
   if (entropy === undefined) return isBusy.value ? "solving…" : "not solved";
-  return `${isOne ? "this run" : "on average"}: ${routes(entropy).replace(/^\d/, "≈ $&")}`;
+  return `${isOne ? "this run" : "mean"}: ${routes(entropy).replace(/^\d/, "≈ $&")}`;
 }
 
 function Extreme({ weight }: { weight: number }): JSX.Element {

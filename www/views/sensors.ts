@@ -5,5 +5,5 @@ export const SENSORS: Record<GridSensor["kind"], { title: string; reading: strin
   "wall-count": { title: "Counts walls", reading: "a noisy count of the walls around it" },
   "each-wall": { title: "Reads each wall", reading: "which sides seem to have a wall" },
   beacon: { title: "Distance to a beacon", reading: "its rough distance to a beacon" },
-  camera: { title: "A camera", reading: "a camera’s view of the lit cells" },
+  camera: { title: "A camera", reading: "a camera’s view of the cells that it watches" },
 };

@@ -24,11 +24,11 @@ function story({ file, description: { grid, meter, states, controls, isInformed 
   if (grid) return gridStory(grid);
   const meterStory = meter && catalogue.value.presets.find(({ name }) => name === "meter")?.story;
   const seen = isInformed
-    ? "The agent sees it. An observer knows its policy, but sees only the readings"
+    ? "The agent knows which it is in. An observer knows its policy, but sees only the readings"
     : `An observer sees the readings, and which of ${controls.length} controls the agent takes`;
   return (
     meterStory ??
-    `In ${preset.value?.title.toLowerCase() ?? file} the state is hidden, and is one of ${states.length}. ${seen}, and tries to name the whole path.`
+    `${preset.value?.title ?? file} has ${states.length} hidden ${states.length === 1 ? "state" : "states"}. ${seen}, and tries to name the whole path.`
   );
 }
 

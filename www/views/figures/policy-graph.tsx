@@ -126,8 +126,9 @@ export function PolicyGraph(): JSX.Element {
         <Download title="The graph" name="graph" isFigure dot={policyDot} />
       </Heading>
       <p class="aside">
-        Each box is a plan: {isInformed.value ? "its likeliest controls" : "the control that it takes now"}, and the
-        share of {share}
+        Each box is a plan:{" "}
+        {isInformed.value ? "its likeliest controls, over all states" : "the control that it takes now"}, and the share
+        of {share}
         {graph && !graph.isExact && ", by sampling"}. A reading leads on to the next. Only the likeliest are drawn, with
         those that this run meets.
       </p>
