@@ -30,11 +30,11 @@ function oddness(values: number[]): number[] {
   return distances.map((distance) => (deviation > 1e-9 ? distance / deviation : 0));
 }
 
-/** Which runs have no path to show, and which may have fooled their observer for longer than is usual. */
+/** For each run, 2 if it has no path to show, and 1 more if it may have fooled its observer for longer than is usual. */
 function flaws(runs: Candidate[]): number[] {
   const known = runs.flatMap(({ wrongSteps }) => wrongSteps ?? []);
   const usual = known.length > 0 ? median(known) : Number.POSITIVE_INFINITY;
-  return runs.map((run) => (moves(run) === 0 ? 2 : Number((run.wrongSteps ?? Number.MAX_VALUE) > usual)));
+  return runs.map((run) => 2 * Number(moves(run) === 0) + Number((run.wrongSteps ?? Number.MAX_VALUE) > usual));
 }
 
 /** The runs with the fewest flaws first, and of those the nearest the medians in all the `crowds`, which share their seeds. */

@@ -153,3 +153,14 @@ test("a released link to a section opens its panel, and each world has its own s
     await page.waitForSelector(".extreme:has-text('path')");
     assert.doesNotMatch(await page.textContent(".first-screen"), /robot|route/);
   }));
+
+test("a link that is followed opens even if the page writes its own address first", () =>
+  site.visit("#v=1&preset=cloud", async (page) => {
+    await page.waitForSelector("#story:has-text('temperature')");
+    await page.evaluate(() => {
+      location.assign("#v=1&preset=maze");
+      history.replaceState(null, "", "#v=1&preset=cloud");
+    });
+    await page.waitForSelector("#story:has-text('corridor')");
+    await page.waitForURL(/preset=maze$/);
+  }));

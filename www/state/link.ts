@@ -26,7 +26,7 @@ export const LONGEST_LINK = 200_000;
 const AGENTS = ["lost", "informed"] as const;
 export type Agent = (typeof AGENTS)[number];
 
-export interface Link {
+interface Link {
   world: { preset: string } | { json: string };
   /** With none, the world's own. */
   agent: Agent | undefined;

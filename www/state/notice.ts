@@ -3,7 +3,7 @@
 import { signal } from "@preact/signals";
 import { messageOf } from "../protocol";
 
-export interface Notice {
+interface Notice {
   title: string;
   /** Shown as it is, with its line breaks: often a line from a file. */
   detail?: string;

@@ -29,7 +29,7 @@ export function objectiveAt(entry: Entry, weight: number): number {
 }
 
 /** The best solved policy at `weight`. With the paper's base points it is the nearest, to show that method as it is. */
-export function bestAt(weight: number): Entry | undefined {
+function bestAt(weight: number): Entry | undefined {
   const distance = (entry: Entry): number => Math.abs(entry.beta - weight);
   const byDistance = policies.value.toSorted((a, b) => distance(a) - distance(b));
   return (

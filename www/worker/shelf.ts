@@ -3,7 +3,7 @@
 import type { Policy, WarmStart } from "smoother-entropy";
 import type { Entry } from "../protocol";
 
-export interface Held {
+interface Held {
   entry: Omit<Entry, "run" | "crowd">;
   policy: Policy;
   warmStart: WarmStart | undefined;

@@ -6,7 +6,7 @@ import type { Scale, Tick } from "./scale";
 import type { XY } from "./trails";
 
 /** A plot's values upwards, and the ends of its rules. */
-export interface Ruled {
+interface Ruled {
   y: Scale;
   ticks: Tick[];
   left: number;
