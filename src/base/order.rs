@@ -53,31 +53,52 @@ pub trait Order<T> {
 
 impl<T> Order<T> for [T] {
     fn order_by<K: Key>(&mut self, key: impl Fn(&T) -> K) {
-        if self.len() <= FEW {
-            let mut ranks = [0; FEW];
-            for mut at in 0..self.len() {
-                ranks[at] = key(&self[at]).rank();
-                while at > 0 && ranks[at - 1] > ranks[at] {
-                    ranks.swap(at - 1, at);
-                    self.swap(at - 1, at);
-                    at -= 1;
-                }
+        order(self.len(), &mut (self, key));
+    }
+}
+
+/// All that sorting asks of a list, and so all that is compiled for each use.
+trait Items {
+    fn rank(&self, position: usize) -> u64;
+    fn swap(&mut self, first: usize, second: usize);
+}
+
+impl<T, K: Key, F: Fn(&T) -> K> Items for (&mut [T], F) {
+    fn rank(&self, position: usize) -> u64 {
+        self.1(&self.0[position]).rank()
+    }
+
+    fn swap(&mut self, first: usize, second: usize) {
+        self.0.swap(first, second);
+    }
+}
+
+#[inline(never)]
+fn order(count: usize, items: &mut dyn Items) {
+    if count <= FEW {
+        let mut ranks = [0; FEW];
+        for mut at in 0..count {
+            ranks[at] = items.rank(at);
+            while at > 0 && ranks[at - 1] > ranks[at] {
+                ranks.swap(at - 1, at);
+                items.swap(at - 1, at);
+                at -= 1;
             }
-            return;
         }
-        let mut ranked = ranked(self, key);
-        sort(&mut ranked);
-        // Each cycle of the permutation is followed once, and marked as it is.
-        for first in 0..ranked.len() {
-            let mut at = first;
-            loop {
-                let source = std::mem::replace(&mut ranked[at].1, at);
-                if source == first || source == at {
-                    break;
-                }
-                self.swap(at, source);
-                at = source;
+        return;
+    }
+    let mut ranked: Vec<(u64, usize)> = (0..count).map(|position| (items.rank(position), position)).collect();
+    sort(&mut ranked);
+    // Each cycle of the permutation is followed once, and marked as it is.
+    for first in 0..count {
+        let mut at = first;
+        loop {
+            let source = std::mem::replace(&mut ranked[at].1, at);
+            if source == first || source == at {
+                break;
             }
+            items.swap(at, source);
+            at = source;
         }
     }
 }

@@ -121,7 +121,7 @@ impl Table {
             }
             _ = writer.write_byte_record(&record);
         }
-        String::from_utf8_lossy(&writer.into_inner().unwrap_or_default()).into_owned()
+        String::from_utf8(writer.into_inner().unwrap_or_default()).unwrap_or_default()
     }
 
     /// As a JSON list with one object for each row.
