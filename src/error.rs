@@ -103,26 +103,28 @@ pub(crate) fn printable(character: char) -> char {
 
 /// "; did you mean `…`?" if one of `known` is near `word`, and otherwise nothing.
 pub(crate) fn suggestion<S: AsRef<str>>(word: &str, known: impl IntoIterator<Item = S>) -> String {
-    let word = word.to_ascii_lowercase();
+    let distances = known.into_iter().filter_map(|name| Some((slip(word, name.as_ref())?, name)));
+    let nearest = distances.reduce(|best, next| if next.0 < best.0 { next } else { best });
+    nearest.map_or_else(String::new, |(_, name)| format!("; did you mean {}?", quoted(name.as_ref())))
+}
+
+/// The edits that turn `word` into `name`, if they are few enough to be a slip.
+fn slip(word: &str, name: &str) -> Option<usize> {
+    (word.len() < 100).then_some(())?;
     let allowed = (word.chars().count() / 3).clamp(1, 3);
-    known
-        .into_iter()
-        .filter(|name| word.len() < 100 && name.as_ref().len().abs_diff(word.len()) <= 2 * allowed)
-        .map(|name| (strsim::osa_distance(&word, &name.as_ref().to_ascii_lowercase()), name))
-        .filter(|(distance, _)| *distance <= allowed)
-        .min_by_key(|(distance, _)| *distance)
-        .map_or_else(String::new, |(_, name)| format!("; did you mean {}?", quoted(name.as_ref())))
+    let distance = || strsim::osa_distance(&word.to_ascii_lowercase(), &name.to_ascii_lowercase());
+    (name.len().abs_diff(word.len()) <= 2 * allowed).then(distance).filter(|&distance| distance <= allowed)
 }
 
 /// The one of `choices` called `word`, or an error that lists them.
 pub(crate) fn choose<'a, T: Copy>(kind: &str, word: &str, choices: &[T], name: impl Fn(T) -> &'a str) -> Result<T> {
-    choices.iter().copied().find(|&choice| name(choice) == word).ok_or_else(|| {
-        let names: Vec<&str> = choices.iter().map(|&choice| name(choice)).collect();
-        Error::Argument(format!(
-            "no {kind} is called {} (try {}){}",
-            quoted(word),
-            names.join(", "),
-            suggestion(word, &names)
-        ))
+    let names: Vec<&str> = choices.iter().map(|&choice| name(choice)).collect();
+    position(kind, word, &names).map(|position| choices[position])
+}
+
+fn position(kind: &str, word: &str, names: &[&str]) -> Result<usize> {
+    names.iter().position(|&name| name == word).ok_or_else(|| {
+        let (all, near) = (names.join(", "), suggestion(word, names));
+        Error::Argument(format!("no {kind} is called {} (try {all}){near}", quoted(word)))
     })
 }

@@ -20,7 +20,8 @@ pub struct Table {
 }
 
 impl Table {
-    /// A table of `records`, whose first gives the columns, in the order of its keys.
+    /// A table of `records`, whose first gives the columns. A [`Map`] sorts them, unless the program turns on
+    /// serde_json's `preserve_order`.
     pub fn new(records: impl IntoIterator<Item = Map<String, Value>>) -> Self {
         Self::of_records(records)
     }
@@ -102,26 +103,17 @@ impl Table {
 
     /// [`Self::to_csv`] without the header, to go on with a table that is written in parts.
     pub fn csv_rows(&self) -> String {
-        // Writing to memory cannot fail, and a flexible writer takes rows of any length.
-        let mut writer = csv::WriterBuilder::new().flexible(true).from_writer(Vec::new());
-        let (mut record, mut field) = (csv::ByteRecord::new(), Vec::new());
+        let mut csv = Vec::new();
         for row in &self.rows {
-            record.clear();
-            for value in row {
-                field.clear();
-                match value {
-                    Value::Null => {}
-                    Value::String(text) => {
-                        field.extend(text.trim_start().starts_with(['=', '+', '-', '@']).then_some(b'\''));
-                        field.extend(text.as_bytes());
-                    }
-                    other => _ = serde_json::to_writer(&mut field, other),
-                }
-                record.push_field(&field);
+            let start = csv.len();
+            for (column, value) in row.iter().enumerate() {
+                csv.extend((column > 0).then_some(b','));
+                write_field(value, &mut csv);
             }
-            _ = writer.write_byte_record(&record);
+            // Readers skip an empty line.
+            csv.extend_from_slice(if csv.len() == start { b"\"\"\n" } else { b"\n" });
         }
-        String::from_utf8(writer.into_inner().unwrap_or_default()).unwrap_or_default()
+        String::from_utf8(csv).unwrap_or_default()
     }
 
     /// As a JSON list with one object for each row.
@@ -129,6 +121,23 @@ impl Table {
         let records = self.rows.iter().map(|row| self.columns.iter().zip(row).collect());
         super::json::layout(&records.collect::<Vec<IndexMap<&String, &Value>>>())
     }
+}
+
+fn write_field(value: &Value, csv: &mut Vec<u8>) {
+    let text = match value {
+        Value::Null => return,
+        // Writing to memory cannot fail.
+        Value::Number(number) => return serde_json::to_writer(csv, number).unwrap_or_default(),
+        Value::String(text) => text,
+        other => &serde_json::to_string(other).unwrap_or_default(),
+    };
+    let quote = text.contains([',', '"', '\n', '\r']).then_some(b'"');
+    csv.extend(quote);
+    csv.extend(text.trim_start().starts_with(['=', '+', '-', '@']).then_some(b'\''));
+    for byte in text.bytes() {
+        csv.extend_from_slice(&[byte; 2][..1 + usize::from(byte == b'"')]);
+    }
+    csv.extend(quote);
 }
 
 /// A reading keeps all its digits, so that a table is a log.

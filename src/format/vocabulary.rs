@@ -3,6 +3,7 @@
 use std::cell::Cell;
 use std::collections::HashMap;
 
+use super::text::{float, lowercase};
 use crate::error::{Error, Result, quoted, suggestion};
 use crate::model::{Instrument, Measurement, Model, Names};
 
@@ -116,14 +117,14 @@ fn reading(text: &str, earlier: &Cell<Option<char>>) -> Result<Measurement> {
 pub(super) fn number(text: &str) -> Option<(f64, Option<char>)> {
     let text = text.trim().trim_start_matches('\'');
     let mark = text.chars().rfind(|character| matches!(character, '.' | ','));
-    let value = text.parse().ok().or_else(|| {
+    let value = float(text).or_else(|| {
         let (whole, fraction) = mark.and_then(|mark| text.rsplit_once(mark)).unwrap_or((text, ""));
         let is_grouping =
             |between: char| Some(between) != mark && (between.is_whitespace() || ".,'’".contains(between));
         let is_in_threes = whole.split(is_grouping).skip(1).all(|group| group.len() == 3);
         let point = if mark.is_some() { "." } else { "" };
         let plain = format!("{}{point}{fraction}", whole.replace(is_grouping, "")).replace('−', "-");
-        plain.parse().ok().filter(|_| is_in_threes)
+        float(&plain).filter(|_| is_in_threes)
     });
     value.filter(|value: &f64| value.is_finite()).map(|value| (value, mark))
 }
@@ -151,7 +152,7 @@ impl Words {
             names: given.to_vec(),
             exact: given.iter().cloned().zip(0..).collect(),
             loose,
-            has_numbers: given.iter().any(|name| name.parse::<f64>().is_ok_and(f64::is_finite)),
+            has_numbers: given.iter().any(|name| float(name).is_some_and(f64::is_finite)),
         }
     }
 
@@ -190,12 +191,4 @@ impl Words {
 fn folded(text: &str) -> String {
     let words = || lowercase(&text.split_whitespace().collect::<Vec<_>>().join(" "));
     number(text).map_or_else(words, |(value, _)| format!("{:e}", value + 0.0))
-}
-
-fn lowercase(text: &str) -> String {
-    // JavaScript already has Unicode's tables, which would add 10 KiB to the download.
-    #[cfg(bindings)]
-    return js_sys::JsString::from(text).to_lower_case().into();
-    #[cfg(not(bindings))]
-    text.to_lowercase()
 }

@@ -9,6 +9,7 @@ use crate::error::{Error, Result, choose};
 
 /// How to solve.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(bindings, derive(tsify::Tsify), serde(rename_all = "kebab-case"))]
 #[non_exhaustive]
 pub enum Method {
     /// Anytime point-based backups, with tangents taken at the beliefs that the policy meets.

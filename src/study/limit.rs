@@ -23,6 +23,7 @@ const ROUNDING: f64 = 1e-10;
 
 /// Which way the smoother entropy is to go.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(bindings, derive(tsify::Tsify), serde(rename_all = "kebab-case"))]
 pub enum Aim {
     /// As high as it can.
     Hide,

@@ -15,8 +15,6 @@ use crate::study::{Bounds, Effort, LimitSearch, SolverOptions, Study};
 #[wasm_bindgen(typescript_custom_section)]
 const NAMES: &str = r#"
 export type Measure = "smoother" | "marginal" | "terminal" | "directed";
-export type Aim = "hide" | "reveal";
-export type Method = "adaptive" | "base-points" | "pruning" | "tree";
 "#;
 
 /// How far a solve has come. The bounds are on the optimal objective.

@@ -3,6 +3,7 @@
 mod general;
 mod hints;
 mod layout;
+mod object;
 mod rows;
 mod sensors;
 mod syntax;
@@ -11,6 +12,7 @@ use serde::{Deserialize, Serialize};
 
 use self::general::General;
 pub(super) use self::layout::layout;
+use self::object::Object;
 pub(super) use self::syntax::{parse, parse_versioned, place};
 use super::source::Source;
 use crate::error::{Diagnostic, Error, Result};
@@ -27,9 +29,9 @@ struct Document {
     #[serde(default, deserialize_with = "syntax::number", skip_serializing_if = "Option::is_none")]
     beta: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    grid: Option<Grid>,
+    grid: Option<Object<Grid>>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    model: Option<General>,
+    model: Option<Object<General>>,
 }
 
 pub(super) fn read(source: &Source, within: &Limits) -> Result<(World, Vec<Diagnostic>)> {
@@ -37,8 +39,8 @@ pub(super) fn read(source: &Source, within: &Limits) -> Result<(World, Vec<Diagn
     let refuse =
         |within: &'static [&'static str]| move |fault: Error| Error::File(Box::new(place(source, within, fault)));
     let (world, rescaled) = match (document.grid, document.model) {
-        (Some(grid), None) => (grid_world(grid, within).map_err(refuse(&["grid"]))?, None),
-        (None, Some(general)) => {
+        (Some(Object(grid)), None) => (grid_world(grid, within).map_err(refuse(&["grid"]))?, None),
+        (None, Some(Object(general))) => {
             general.build(within).map(|(model, rescaled)| (model.into(), rescaled)).map_err(refuse(&["model"]))?
         }
         _ => return Err(refuse(&[])(Error::model(&[], "there must be exactly one of the keys `grid` and `model`"))),
@@ -61,6 +63,7 @@ fn grid_world(grid: Grid, within: &Limits) -> Result<World> {
 
 /// Writes a world as JSON that [`read_model`](super::read_model) reads back exactly.
 pub fn write_json(world: &World) -> String {
-    let (grid, model) = (world.grid().cloned(), world.grid().is_none().then(|| General::of(world.model())));
+    let (grid, model) =
+        (world.grid().cloned().map(Object), world.grid().is_none().then(|| Object(General::of(world.model()))));
     layout(&Document { format: FORMAT.to_owned(), version: VERSION, beta: world.beta(), grid, model })
 }

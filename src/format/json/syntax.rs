@@ -6,6 +6,7 @@ use serde::{Deserialize, Deserializer};
 use serde_json::value::RawValue;
 
 use super::hints::hint;
+use super::object::Object;
 use crate::error::{Diagnostic, Error, Result, printable, quoted, suggestion};
 use crate::format::source::Source;
 
@@ -59,7 +60,7 @@ pub fn parse_versioned<T: DeserializeOwned>(source: &Source, format: &str, newes
         Header { version: Some(found), .. } if !(1..=newest).contains(&found) => {
             ("version", format!("this is version {found} of the format, and this release reads up to version {newest}"))
         }
-        _ => return parse(source),
+        _ => return parse(source).map(|Object(document)| document),
     };
     Err(source.error(locate(source.text(), &[key]), message))
 }

@@ -4,6 +4,7 @@
 
 use crate::error::{Error, Result, quoted, suggestion};
 use crate::format::source::Source;
+use crate::format::text::float;
 use crate::model::limits;
 
 /// A field of a statement: one position, or `None` for `*`.
@@ -72,17 +73,17 @@ impl Token<'_> {
     }
 
     pub fn number(&self, source: &Source) -> Result<f64> {
-        let parsed = self.text.parse::<f64>().or_else(|_| self.text.replace('−', "-").parse());
+        let parsed = float(self.text).or_else(|| float(&self.text.replace('−', "-")));
         let fault = match parsed {
-            Ok(number) => limits::magnitude_refusal("this number", number),
-            Err(_) if self.looks_numeric() && self.text.contains(',') => Some(format!(
+            Some(number) => limits::magnitude_refusal("this number", number),
+            None if self.looks_numeric() && self.text.contains(',') => Some(format!(
                 "{} has a comma: write a decimal point, and put only spaces between numbers",
                 self.described()
             )),
-            Err(_) if self.looks_numeric() && self.text.contains(['/', '%']) => {
+            None if self.looks_numeric() && self.text.contains(['/', '%']) => {
                 Some(format!("write {} as a decimal number", self.described()))
             }
-            Err(_) => Some(format!("expected a number, found {}", self.described())),
+            None => Some(format!("expected a number, found {}", self.described())),
         };
         fault.map_or(Ok(parsed.unwrap_or_default()), |fault| Err(source.error(self.at, fault)))
     }
