@@ -19,6 +19,8 @@ use crate::model::Model;
 const LEAST_MASS: f64 = 1e-150;
 
 /// Takes steps, in working space that it keeps so that they do not allocate.
+///
+/// Its steps are inlined to take on their caller's instruction set. WebAssembly has only one, and is spared the copies.
 pub(super) struct Stepper {
     model: Model,
     pub atlas: Atlas<Route>,
@@ -78,7 +80,7 @@ impl Stepper {
     }
 
     /// Follows `share` of `history` through `action`. `offset` places its runs among the measurements, or is drawn.
-    #[inline(always)]
+    #[cfg_attr(not(target_arch = "wasm32"), inline(always))]
     pub fn take(
         &mut self,
         (layer, history): (&Layer, &History),
@@ -115,7 +117,7 @@ impl Stepper {
     }
 
     /// Shares what has arrived between the measurements.
-    #[inline(always)]
+    #[cfg_attr(not(target_arch = "wasm32"), inline(always))]
     fn measure(&mut self, source: Source, route: &Arc<Route>, share: Share, offset: Option<f64>, sink: &mut Sink) {
         let (outcomes, mut taken) = (&route.passage.outcomes, std::mem::take(&mut self.taken));
         self.work += route.size;
@@ -151,7 +153,7 @@ impl Stepper {
 
     /// Bayes' rule: adds the history that follows `likelihoods`, which had this `chance`.
     /// A thorough walk gets the divergence of its belief from what had arrived.
-    #[inline(always)]
+    #[cfg_attr(not(target_arch = "wasm32"), inline(always))]
     fn condition(
         &mut self,
         source: Source,

@@ -24,14 +24,19 @@ impl Matrix {
         for row in rows {
             entries.clear();
             entries.extend(row.into_iter().filter(|&(_, value)| value != 0.0));
-            entries.order_by(|&(column, _)| column);
-            for same in entries.chunk_by(|a, b| a.0 == b.0) {
-                matrix.columns.push(u32::try_from(same[0].0).unwrap_or(u32::MAX));
-                matrix.values.push(same.iter().map(|&(_, value)| value).sum());
-            }
-            matrix.starts.push(matrix.values.len());
+            matrix.push_merged(&mut entries);
         }
         matrix
+    }
+
+    /// Adds a row of `entries` in any order, summing those of one column.
+    fn push_merged(&mut self, entries: &mut [(usize, f64)]) {
+        entries.order_by(|&(column, _)| column);
+        for same in entries.chunk_by(|a, b| a.0 == b.0) {
+            self.columns.push(u32::try_from(same[0].0).unwrap_or(u32::MAX));
+            self.values.push(same.iter().map(|&(_, value)| value).sum());
+        }
+        self.starts.push(self.values.len());
     }
 
     pub(crate) fn empty() -> Self {
@@ -67,7 +72,7 @@ impl Matrix {
         columns.iter().zip(values).map(|(&column, &value)| (column as usize, value))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn slices(&self, row: usize) -> (&[u32], &[f64]) {
         let range = self.starts[row]..self.starts[row + 1];
         (&self.columns[range.clone()], &self.values[range])
@@ -92,6 +97,7 @@ impl Matrix {
         self.row(row).fold(T::of(0.0), |sum, (column, value)| sum + T::of(value) * input[column])
     }
 
+    #[inline]
     pub(crate) fn times<T: Real>(&self, input: &[T], output: &mut [T]) {
         let (mut columns, mut values) = (&self.columns[..], &self.values[..]);
         for (slot, range) in output[..self.rows()].iter_mut().zip(self.starts.windows(2)) {

@@ -181,6 +181,7 @@ impl Model {
     }
 
     /// c_k(x, u), discount included.
+    #[inline]
     pub fn stage_cost(&self, step: usize, state: usize, control: usize) -> f64 {
         let (factor, costs) = self.stage_costs(step, control);
         factor * costs[state]
@@ -246,6 +247,7 @@ impl Model {
     }
 
     /// The discount at `step`, and the cost of each state before it.
+    #[inline]
     pub(crate) fn stage_costs(&self, step: usize, control: usize) -> (f64, &[f64]) {
         let tables = &self.parts.stage_costs;
         (self.shrinkage(step), &tables[if tables.len() == 1 { 0 } else { step }][control])

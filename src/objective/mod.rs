@@ -56,6 +56,7 @@ macro_rules! measures {
     ($($(#[$doc:meta])* $file:ident::$variant:ident,)*) => {
         /// A measure of what an observer does not know about the states, in nats.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[cfg_attr(bindings, derive(tsify::Tsify), serde(rename_all = "snake_case"))]
         #[non_exhaustive]
         pub enum Measure {
             $($(#[$doc])* $variant,)*

@@ -58,6 +58,7 @@ impl Problem {
     }
 
     /// The part of a step's cost that comes from the model, and not from the measure.
+    #[inline(always)]
     pub fn cost(&self, step: usize, state: usize, control: usize) -> f64 {
         self.model.stage_cost(step, state, control) + self.ending(state, control)
     }

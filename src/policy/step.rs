@@ -17,6 +17,7 @@ pub(crate) struct Rule {
 }
 
 impl Rule {
+    #[inline]
     pub fn push(&mut self, control: usize, vector: &[f64]) {
         self.controls.push(control);
         self.vectors.extend_from_slice(vector);
@@ -26,10 +27,12 @@ impl Rule {
         self.controls.len()
     }
 
+    #[inline]
     pub fn states(&self) -> usize {
         self.vectors.len() / self.len()
     }
 
+    #[inline]
     pub fn vector(&self, index: usize) -> &[f64] {
         let states = self.states();
         &self.vectors[index * states..][..states]
@@ -89,6 +92,7 @@ impl Step {
         Self { states, shelves, homes: OnceLock::new(), in_full: OnceLock::new() }
     }
 
+    #[inline]
     pub fn states(&self) -> usize {
         self.states
     }

@@ -12,11 +12,6 @@ use crate::objective::Objective;
 use crate::solve::{Settings, Stop};
 use crate::study::{Bounds, Effort, LimitSearch, SolverOptions, Study};
 
-#[wasm_bindgen(typescript_custom_section)]
-const NAMES: &str = r#"
-export type Measure = "smoother" | "marginal" | "terminal" | "directed";
-"#;
-
 /// How far a solve has come. The bounds are on the optimal objective.
 #[derive(Default, Serialize, Tsify)]
 #[serde(rename_all = "camelCase")]

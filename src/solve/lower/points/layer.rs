@@ -129,6 +129,7 @@ impl Layer {
     }
 
     /// Raises a point's value to that of its best choices, and returns the rise.
+    #[inline]
     pub fn update(&mut self, point: usize) -> f64 {
         let Point { branches, slot, .. } = &self.points[point];
         if branches.iter().any(|branch| branch.choices.is_empty()) {
@@ -169,6 +170,7 @@ impl Point {
 
 impl Branch {
     /// The best choice of those that have a mixture: the one that weight follows.
+    #[inline]
     pub fn followed(&self) -> Option<(usize, &Mixture)> {
         let value = |choice: &Choice| if choice.mixture.is_some() { choice.value } else { f64::INFINITY };
         let choice = self.choices.get(lowest(self.choices.iter().map(value)).0)?;
@@ -178,6 +180,7 @@ impl Branch {
 
 impl Choice {
     /// Raises the value to what its mixture gives, from the next layer's `values`. Returns the number of parts.
+    #[inline]
     pub fn update(&mut self, survival: f64, values: &[f64]) -> usize {
         let Some(Mixture { parts, .. }) = &self.mixture else { return 0 };
         let future: f64 = parts.iter().map(|&(slot, share)| share * values[slot]).sum();
