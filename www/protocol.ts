@@ -112,8 +112,19 @@ export type Report =
   | { kind: "idle"; wish: Wish }
   | { kind: "refusal"; message: string };
 
-/** What a worker says unasked. */
-export type Message = { news: "crash"; cause: string } | { news: "report"; epoch: number; report: Report };
+/** A call of one of a worker's methods. Its answer or refusal has the same `id`. */
+export interface Question {
+  id: number;
+  name: string;
+  args: unknown[];
+}
+
+/** What a worker says. */
+export type Message =
+  | { news: "answer"; id: number; value: unknown }
+  | { news: "refusal"; id: number; cause: string }
+  | { news: "crash"; cause: string }
+  | { news: "report"; epoch: number; report: Report };
 
 /** The observer's paths that are drawn at each step. */
 export const SAMPLES = 40;

@@ -1,7 +1,6 @@
 // One worker, and ways to tell that it has died.
 
-import { type Remote, wrap } from "comlink";
-import type { Message, Report, Side } from "../protocol";
+import type { Message, Question, Report, Side } from "../protocol";
 import type { Methods } from "../worker/main";
 
 /** The seconds for which a worker may stay silent before it is taken for dead. Loading may be over a slow link. */
@@ -21,8 +20,8 @@ export interface Listener {
 
 export class Helper {
   private readonly worker = new Worker(new URL(WORKER_FILE, import.meta.url), { type: "module" });
-  private readonly remote: Remote<{ call(name: string, ...args: unknown[]): unknown }> = wrap(this.worker);
-  private readonly waiting = new Set<(error: Error) => void>();
+  private readonly waiting = new Map<number, { resolve(value: unknown): void; reject(error: Error): void }>();
+  private asked = 0;
   private readonly watchdog = setInterval(() => this.check(), 1000);
   private silence = 0;
   private patience = PATIENCE.loading;
@@ -35,6 +34,8 @@ export class Helper {
       this.silence = 0;
       if (data.news === "report") listener.onReport(side, data.epoch, data.report);
       else if (data.news === "crash") listener.onDeath(data.cause);
+      else if (data.news === "answer") this.waiting.get(data.id)?.resolve(data.value);
+      else this.waiting.get(data.id)?.reject(new Error(data.cause));
     };
     this.worker.onmessageerror = () => listener.onDeath("Its answer could not be read.");
     this.worker.onerror = (event) => {
@@ -44,12 +45,13 @@ export class Helper {
   }
 
   async load(module: Promise<WebAssembly.Module>): Promise<void> {
-    await this.call("load", await this.unlessStopped(module));
+    const compiled = await this.wait((_, resolve, reject) => module.then(resolve, reject));
+    await this.call("load", compiled as WebAssembly.Module);
     this.patience = PATIENCE.asked;
   }
 
   call<Name extends keyof Methods>(name: Name, ...args: Parameters<Methods[Name]>): Answer<Name> {
-    return this.unlessStopped(this.remote.call(name, ...args) as Answer<Name>);
+    return this.wait((id) => this.worker.postMessage({ id, name, args } satisfies Question)) as Answer<Name>;
   }
 
   /** Whatever is waiting for it fails with {@link Stopped}. */
@@ -57,14 +59,18 @@ export class Helper {
     [this.worker.onerror, this.worker.onmessage, this.worker.onmessageerror] = [null, null, null];
     this.worker.terminate();
     clearInterval(this.watchdog);
-    for (const reject of this.waiting) reject(new Stopped(cause));
+    for (const { reject } of this.waiting.values()) reject(new Stopped(cause));
   }
 
-  private unlessStopped<T>(answer: Promise<T>): Promise<T> {
+  /** For whatever `begin` sets going, or until the worker is stopped. */
+  private wait(
+    begin: (id: number, resolve: (value: unknown) => void, reject: (error: Error) => void) => void,
+  ): Promise<unknown> {
+    const id = this.asked++;
     return new Promise((resolve, reject) => {
-      this.waiting.add(reject);
-      answer.then(resolve, reject).finally(() => this.waiting.delete(reject));
-    });
+      this.waiting.set(id, { resolve, reject });
+      begin(id, resolve, reject);
+    }).finally(() => this.waiting.delete(id));
   }
 
   private check(): void {

@@ -1,9 +1,16 @@
 // A worker's entry point: everything that the page can ask of WebAssembly.
 
 import "./dispose";
-import { expose } from "comlink";
 import init, { type Graph, presets, sweepPlan, toCsv } from "smoother-entropy";
-import { type Assignment, type Decoded, type Message, messageOf, type Upload, type Wish } from "../protocol";
+import {
+  type Assignment,
+  type Decoded,
+  type Message,
+  messageOf,
+  type Question,
+  type Upload,
+  type Wish,
+} from "../protocol";
 import type { Run } from "../run";
 import { isRefusal } from "./faults";
 import { Lane } from "./lane";
@@ -58,13 +65,11 @@ function crash(error: unknown): void {
 // An error that is thrown reaches the page by itself, but a rejection does not.
 addEventListener("unhandledrejection", (event) => crash(event.reason));
 
-expose({
-  call(name: keyof Methods, ...args: unknown[]): unknown {
-    try {
-      return Reflect.apply(methods[name], undefined, args);
-    } catch (error) {
-      if (!isRefusal(error)) crash(error);
-      throw error;
-    }
-  },
+addEventListener("message", async ({ data: { id, name, args } }: MessageEvent<Question>) => {
+  try {
+    tell({ news: "answer", id, value: await Reflect.apply(methods[name as keyof Methods], undefined, args) });
+  } catch (error) {
+    if (isRefusal(error)) tell({ news: "refusal", id, cause: error.message });
+    else crash(error);
+  }
 });
