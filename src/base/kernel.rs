@@ -45,7 +45,12 @@ impl Packed {
     /// The first lowest vector for each of a block of beliefs, where `masses[i]` is their mass on `states[i]`.
     /// `states` must rise; those left out count as zero.
     pub fn lowest(&self, states: &[u32], masses: &[Lanes]) -> Lowest {
-        dispatch(Search { packed: self, states, masses })
+        self.lowest_of(LANES, states, masses)
+    }
+
+    /// The same where only the first `lanes` beliefs are wanted.
+    pub fn lowest_of(&self, lanes: usize, states: &[u32], masses: &[Lanes]) -> Lowest {
+        dispatch(Search { packed: self, lanes, states, masses })
     }
 }
 
@@ -70,6 +75,7 @@ pub(super) fn least_entries(vectors: &[f64], states: usize) -> Vec<f64> {
 
 struct Search<'a> {
     packed: &'a Packed,
+    lanes: usize,
     states: &'a [u32],
     masses: &'a [Lanes],
 }
@@ -83,7 +89,7 @@ impl WithSimd for Search<'_> {
         if S::F32_LANES == LANES {
             self.panel::<S, 1>(simd, 0, &mut found);
         } else {
-            for first in (0..LANES / S::F32_LANES).step_by(2) {
+            for first in (0..self.lanes.div_ceil(S::F32_LANES)).step_by(2) {
                 self.panel::<S, 2>(simd, first, &mut found);
             }
         }
@@ -164,7 +170,7 @@ mod tests {
             let masses: Vec<Lanes> = support.iter().map(|_| Lanes::from_array(rng.random())).collect();
             let packed = Packed::new(&vectors, states);
             for arch in [Arch::Scalar, Arch::new()] {
-                let found = arch.dispatch(Search { packed: &packed, states: &support, masses: &masses });
+                let found = arch.dispatch(Search { packed: &packed, lanes: LANES, states: &support, masses: &masses });
                 for lane in 0..LANES {
                     let (index, value) = lowest(vectors.chunks(states).map(|vector| {
                         support.iter().zip(&masses).map(|(&x, m)| vector[x as usize] * m.as_array()[lane] as f64).sum()

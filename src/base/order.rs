@@ -106,8 +106,9 @@ fn order(count: usize, items: &mut dyn Items) {
 /// Drops all but the `count` items of least `key`, which stay in their order.
 pub fn keep_least<T, K: Key>(items: &mut Vec<T>, count: usize, key: impl Fn(&T) -> K) {
     if items.len() > count {
-        let mut ranked = ranked(items, &key);
-        let (first_dropped, mut positions) = (select(&mut ranked, count), 0..);
+        let first_dropped =
+            if count < FEW { select_among_few(items, count, &key) } else { select(&mut ranked(items, &key), count) };
+        let mut positions = 0..;
         items.retain(|item| (key(item).rank(), positions.next().unwrap_or(0)) < first_dropped);
     }
 }
@@ -122,6 +123,22 @@ pub fn distinct(numbers: impl IntoIterator<Item = usize>) -> Vec<usize> {
 
 fn ranked<T, K: Key>(items: &[T], key: impl Fn(&T) -> K) -> Vec<(u64, usize)> {
     items.iter().enumerate().map(|(position, item)| (key(item).rank(), position)).collect()
+}
+
+/// As [`select`], for a `position` below [`FEW`], with no memory.
+fn select_among_few<T, K: Key>(items: &[T], position: usize, key: impl Fn(&T) -> K) -> (u64, usize) {
+    let least = &mut [(u64::MAX, usize::MAX); FEW][..=position];
+    for (index, item) in items.iter().enumerate() {
+        let (ranked, mut at) = ((key(item).rank(), index), position);
+        if ranked < least[at] {
+            while at > 0 && ranked < least[at - 1] {
+                least[at] = least[at - 1];
+                at -= 1;
+            }
+            least[at] = ranked;
+        }
+    }
+    least[position]
 }
 
 #[inline(never)]
