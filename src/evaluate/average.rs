@@ -10,7 +10,7 @@ use crate::base::random::stream;
 use crate::base::real::LANES;
 use crate::base::threads::Threads;
 use crate::error::{Error, Result};
-use crate::model::{Blocks, Model};
+use crate::model::Model;
 
 /// The fewest batches whose spread gives a useful standard error. As many can be under way on lent threads.
 const BATCHES: usize = 16;
@@ -58,7 +58,7 @@ impl Runs {
     /// What counts is the length of a run, and how many states the agent can be unsure between.
     pub fn scaled(model: &Model, count: usize) -> Self {
         let states = model.state_count();
-        let blocks = (states > 64 && !model.is_informed()).then(|| Blocks::new(model).ok()).flatten();
+        let blocks = (states > 64 && !model.is_informed()).then(|| model.blocks().ok()).flatten();
         let width = blocks.and_then(|blocks| {
             let later = blocks.after(0..blocks.all.len());
             later.iter().map(|&block| blocks.all[block].states.len()).max()

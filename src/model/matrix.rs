@@ -9,6 +9,8 @@ pub struct Matrix {
     starts: Vec<usize>,
     columns: Vec<u32>,
     values: Vec<f64>,
+    /// Whether each row has exactly one entry, as for a control that always works.
+    has_single_entries: bool,
 }
 
 impl Matrix {
@@ -36,11 +38,11 @@ impl Matrix {
             self.columns.push(u32::try_from(same[0].0).unwrap_or(u32::MAX));
             self.values.push(same.iter().map(|&(_, value)| value).sum());
         }
-        self.starts.push(self.values.len());
+        self.end_row();
     }
 
     pub(crate) fn empty() -> Self {
-        Self { starts: vec![0], columns: Vec::new(), values: Vec::new() }
+        Self { starts: vec![0], columns: Vec::new(), values: Vec::new(), has_single_entries: true }
     }
 
     /// Adds a row whose columns are distinct.
@@ -49,6 +51,12 @@ impl Matrix {
             self.columns.push(column as u32);
             self.values.push(value);
         }
+        self.end_row();
+    }
+
+    #[inline]
+    fn end_row(&mut self) {
+        self.has_single_entries &= self.values.len() == self.starts.len();
         self.starts.push(self.values.len());
     }
 
@@ -100,6 +108,10 @@ impl Matrix {
     #[inline]
     pub(crate) fn times<T: Real>(&self, input: &[T], output: &mut [T]) {
         let (mut columns, mut values) = (&self.columns[..], &self.values[..]);
+        if self.has_single_entries {
+            let entries = output[..self.rows()].iter_mut().zip(columns.iter().zip(values));
+            return entries.for_each(|(slot, (&column, &value))| *slot = T::of(value) * input[column as usize]);
+        }
         for (slot, range) in output[..self.rows()].iter_mut().zip(self.starts.windows(2)) {
             let (own, chances);
             ((own, columns), (chances, values)) =
@@ -123,7 +135,8 @@ impl Matrix {
                 free[column] += 1;
             }
         }
-        Self { starts, columns, values }
+        let has_single_entries = starts.iter().enumerate().all(|(row, &start)| start == row);
+        Self { starts, columns, values, has_single_entries }
     }
 }
 

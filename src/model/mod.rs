@@ -16,7 +16,8 @@ mod world;
 
 use std::sync::Arc;
 
-pub(crate) use blocks::{Block, Blocks, Move};
+use blocks::Remembered;
+pub(crate) use blocks::{Block, Blocks, First, Move};
 pub use builder::ModelBuilder;
 pub use gaussian::Gaussian;
 pub use grid::{Cell, CellCost, Grid, GridSensor};
@@ -49,6 +50,7 @@ pub struct Model {
     horizon: Option<usize>,
     discount: f64,
     is_informed: bool,
+    blocks: Remembered,
 }
 
 #[derive(Debug, PartialEq)]
@@ -122,17 +124,17 @@ impl Model {
     ///
     /// It is not among the checks of [`ModelBuilder::build`], because it depends on the agent and the horizon.
     pub fn check_allowed(&self) -> Result<()> {
-        if self.has_forbidden_controls() { Blocks::new(self).map(drop) } else { Ok(()) }
+        if self.has_forbidden_controls() { self.blocks().map(drop) } else { Ok(()) }
     }
 
     /// The same model with another horizon. Costs that vary with the step must cover it.
     pub fn with_horizon(&self, horizon: usize) -> Result<Self> {
-        Self { horizon: Some(horizon), ..self.clone() }.checked()
+        Self { horizon: Some(horizon), blocks: Remembered::default(), ..self.clone() }.checked()
     }
 
     /// The same model with no horizon. Its discount must be below 1, and its costs the same at every step.
     pub fn with_infinite_horizon(&self) -> Result<Self> {
-        Self { horizon: None, ..self.clone() }.checked()
+        Self { horizon: None, blocks: Remembered::default(), ..self.clone() }.checked()
     }
 
     /// The same model with another discount.
@@ -142,7 +144,7 @@ impl Model {
 
     /// The same model for an agent that sees its own state, or for the paper's, which does not.
     pub fn with_informed(&self, is_informed: bool) -> Self {
-        Self { is_informed, ..self.clone() }
+        Self { is_informed, blocks: Remembered::default(), ..self.clone() }
     }
 
     fn checked(self) -> Result<Self> {
@@ -206,6 +208,11 @@ impl Model {
             Measurement::Real(reading) => format!("{reading:.3}"),
             Measurement::Nothing => "nothing".to_owned(),
         }
+    }
+
+    /// They are found once. A model whose agent can be left with no control has none.
+    pub(crate) fn blocks(&self) -> Result<Arc<Blocks>> {
+        self.blocks.of(self)
     }
 
     pub(crate) fn state_count(&self) -> usize {

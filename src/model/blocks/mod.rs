@@ -8,7 +8,7 @@ mod moves;
 mod partition;
 mod supports;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 pub(crate) use self::moves::Move;
 use super::Model;
@@ -43,9 +43,25 @@ pub(crate) struct Blocks {
     pub is_exact: bool,
 }
 
+/// A model's blocks, once they have been asked for. Its clones share them, and they play no part in its equality.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Remembered(Arc<OnceLock<Result<Arc<Blocks>>>>);
+
+impl Remembered {
+    pub fn of(&self, model: &Model) -> Result<Arc<Blocks>> {
+        self.0.get_or_init(|| Blocks::new(model).map(Arc::new)).clone()
+    }
+}
+
+impl PartialEq for Remembered {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
 impl Blocks {
     /// Refuses a model whose agent can be left with no control.
-    pub fn new(model: &Model) -> Result<Self> {
+    fn new(model: &Model) -> Result<Self> {
         if model.is_informed() {
             return supports::check_informed(model).map(|()| Self::whole(model));
         }

@@ -221,7 +221,7 @@ impl ModelBuilder {
             terminal_costs,
             allowed,
         };
-        Ok((Model { parts: Arc::new(parts), horizon, discount, is_informed }, warning))
+        Ok((Model { parts: Arc::new(parts), horizon, discount, is_informed, blocks: Default::default() }, warning))
     }
 
     /// Checks the counts and names alone, for readers that must do so before they allocate.

@@ -24,20 +24,26 @@ pub(super) struct Floor {
 impl Floor {
     pub async fn new(problem: &Problem, pace: &Pace<Outcome>) -> Self {
         let (model, count) = (&problem.model, problem.model.state_count());
-        let entries: usize = (0..model.control_count()).map(|control| model.transitions(control).non_zeros()).sum();
-        let work = 2 * SCALAR * (entries + 4 * count * model.control_count());
+        let controls = distinct_controls(problem);
+        let entries: usize = controls.iter().map(|&control| model.transitions(control).non_zeros()).sum();
+        let work = 2 * SCALAR * (entries + 4 * count * controls.len());
         let moves = vec![OnceLock::new(); model.horizon()];
-        let mut row = vec![0.0; count];
+        // By control and state: what does not shrink with the step. It is infinite where the control is forbidden.
+        let extras = controls.iter().map(|&control| {
+            let extra = least_extra(problem, control);
+            (0..count)
+                .map(|state| if model.is_allowed(state, control) { extra(state) } else { f64::INFINITY })
+                .collect()
+        });
+        let (extras, mut row): (Vec<Vec<f64>>, _) = (extras.collect(), vec![0.0; count]);
         let mut back_up = |step: usize, next: &[f64], values: &mut [f64]| {
             values.fill(f64::INFINITY);
-            for control in 0..model.control_count() {
+            for (&control, extras) in controls.iter().zip(&extras) {
                 model.transitions(control).times(next, &mut row);
-                let (now, survival) = (least_cost(problem, step, control), model.survival());
-                for (state, (least, later)) in values.iter_mut().zip(&row).enumerate() {
-                    let value = now(state) + survival * later;
-                    if value < *least && model.is_allowed(state, control) {
-                        *least = value;
-                    }
+                let ((factor, costs), survival) = (model.stage_costs(step, control), model.survival());
+                for ((least, later), (cost, extra)) in values.iter_mut().zip(&row).zip(costs.iter().zip(extras)) {
+                    let value = factor * cost + extra + survival * later;
+                    *least = if value < *least { value } else { *least };
                 }
             }
             // No run has to act in a state that allows nothing.
@@ -70,9 +76,10 @@ impl Floor {
 
     /// By state, the least that is left to pay if `control` is taken at `step`.
     pub fn after<'a>(&'a self, space: &'a Space, step: usize, control: usize) -> impl Fn(usize) -> f64 + 'a {
-        let (model, now, next) =
-            (&space.problem.model, least_cost(&space.problem, step, control), &self.values[space.after(step)]);
-        move |state| now(state) + model.survival() * model.transitions(control).row_times(state, next)
+        let (model, extra) = (&space.problem.model, least_extra(&space.problem, control));
+        let ((factor, costs), motion) = (model.stage_costs(step, control), model.transitions(control));
+        let (next, survival) = (&self.values[space.after(step)], model.survival());
+        move |state| factor * costs[state] + extra(state) + survival * motion.row_times(state, next)
     }
 
     /// For when the blocks' moves have changed.
@@ -95,10 +102,22 @@ impl Floor {
     }
 }
 
-/// The least that a step can cost, by state.
-fn least_cost(problem: &Problem, step: usize, control: usize) -> impl Fn(usize) -> f64 {
-    let ((factor, costs), endings) = (problem.model.stage_costs(step, control), problem.endings(control));
+/// The controls, less each that differs from the one before only in what it senses, which tells nothing new of a seen state.
+pub(super) fn distinct_controls(problem: &Problem) -> Vec<usize> {
+    let model = &problem.model;
+    let is_alike = |control: usize, other: usize| {
+        model.transitions(control) == model.transitions(other)
+            && model.cost_tables().iter().all(|costs| costs[control] == costs[other])
+            && problem.linear(control) == problem.linear(other)
+            && (0..model.state_count()).all(|state| model.is_allowed(state, control) == model.is_allowed(state, other))
+    };
+    (0..model.control_count()).filter(|&control| control == 0 || !is_alike(control, control - 1)).collect()
+}
+
+/// The least that a step can cost besides its stage cost, by state.
+fn least_extra(problem: &Problem, control: usize) -> impl Fn(usize) -> f64 {
     // A measure is never negative. Under a negative weight only its linear part is, since the rest is −β H(Y).
-    let linear = if problem.objective.beta < 0.0 { problem.linear(control) } else { &[] };
-    move |state| factor * costs[state] + endings.get(state).unwrap_or(&0.0) + linear.get(state).unwrap_or(&0.0)
+    let (endings, linear) =
+        (problem.endings(control), if problem.objective.beta < 0.0 { problem.linear(control) } else { &[] });
+    move |state| endings.get(state).unwrap_or(&0.0) + linear.get(state).unwrap_or(&0.0)
 }

@@ -6,6 +6,7 @@ use super::look::{Belief, Head};
 use super::space::Space;
 use crate::base::columns::Columns;
 use crate::base::real::{lowest, sum_of};
+use crate::model::First;
 use crate::policy::{Rule, Shelf, Step};
 
 /// The masses of a belief that are not zero, by position in its block.
@@ -126,6 +127,11 @@ impl Layer {
     pub fn rack_mut(&mut self, block: usize) -> &mut Rack {
         let slot = self.slot(block);
         &mut self.racks[slot]
+    }
+
+    /// The mean value of the lowest vectors at the `first` beliefs.
+    pub fn value(&self, first: &[First]) -> f64 {
+        first.iter().map(|first| first.probability * self.rack(first.block).value(&first.belief)).sum()
     }
 
     /// How far apart the entries of its vectors are.

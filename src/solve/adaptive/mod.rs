@@ -7,10 +7,12 @@
 //! Every vector is a true upper bound on a real plan, so every pass ends with a complete policy and a bound. This is a
 //! local search: only a lower bound can prove that it is optimal.
 
+mod campaign;
 mod floor;
 mod layer;
 mod look;
 mod means;
+mod offers;
 mod opening;
 mod repeating;
 mod rival;
@@ -27,12 +29,10 @@ mod understudy;
 
 use std::sync::Arc;
 
+use self::campaign::Campaign;
 use self::means::Placing;
 use self::rival::Rival;
-use self::schedule::Schedule;
-use self::search::Search;
 use self::space::Space;
-use self::understudy::Understudy;
 use super::{Outcome, Settings};
 use crate::base::task::{Pace, Task};
 use crate::error::{Error, Result};
@@ -66,58 +66,27 @@ pub(super) fn task(problem: Problem, tangents: Option<Tangents>, settings: &Sett
     if settings.warm_start.as_ref().is_some_and(|start| shape(&start.model) != shape(model)) {
         return Err(Error::Argument("the warm start is from a model with other states or another horizon".to_owned()));
     }
-    let (blocks, widest) = opening::blocks(model, settings)?;
-    let schedule = Schedule::new(model, settings.warm_start.is_some(), widest);
-    let (space, settings) = (Space::new(problem, Arc::new(blocks), tangents.as_ref()), settings.clone());
-    Ok(Task::new(
-        |pace| async move { run(Search::new(space, schedule, &settings, &pace).await, &settings, &pace).await },
-    ))
+    let blocks = opening::blocks(model, settings)?;
+    let (space, settings) = (Space::new(problem, blocks, tangents.as_ref()), settings.clone());
+    Ok(Task::new(|pace| async move { run(space, settings, &pace).await }))
 }
 
-async fn run(search: Search<'_>, settings: &Settings, pace: &Pace<Outcome>) -> Result<()> {
-    if search.space.is_last(0) {
-        return pace.finish(search.outcome());
-    }
-    let mut lead = Campaign::begin(search, settings, Some(pace)).await?;
-    let mut rival = Rival::of(&lead, settings, pace).await?;
+async fn run(space: Space, mut settings: Settings, pace: &Pace<Outcome>) -> Result<()> {
+    let entry = Rival::entry(&space.problem, &mut settings)?;
+    let mut lead = Campaign::begin(space, settings, true, pace).await?;
+    let mut rival = match entry {
+        Some((space, settings)) => Some(Rival(Campaign::begin(space, settings, false, pace).await?)),
+        None => None,
+    };
     loop {
-        lead.pass(settings, pace).await;
+        lead.pass().await;
         let outcome = match &mut rival {
-            Some(rival) => rival.better_of(&lead, settings, pace).await,
+            Some(rival) => rival.better_of(&lead).await,
             None => lead.outcome.clone(),
         };
-        if lead.has_stalled && rival.as_ref().is_none_or(Rival::has_stalled) {
+        if lead.has_stalled && rival.as_ref().is_none_or(|rival| rival.0.has_stalled) {
             return pace.finish(outcome);
         }
         pace.publish(outcome).await;
-    }
-}
-
-/// A search, with its help and the last policy that it can vouch for.
-struct Campaign<'a> {
-    search: Search<'a>,
-    understudy: Understudy<'a>,
-    outcome: Outcome,
-    has_stalled: bool,
-}
-
-impl<'a> Campaign<'a> {
-    /// `audience` is handed the first policy, if there is one before the first pass.
-    async fn begin(mut search: Search<'a>, settings: &Settings, audience: Option<&Pace<Outcome>>) -> Result<Self> {
-        search.place_means(settings, audience).await?;
-        Ok(Self { outcome: search.outcome(), search, understudy: Understudy::default(), has_stalled: false })
-    }
-
-    async fn pass(&mut self, settings: &Settings, pace: &'a Pace<Outcome>) {
-        if self.has_stalled {
-            return;
-        }
-        let offers = self.understudy.offers(&self.search, settings, pace).await;
-        let yields = self.search.pass(&offers).await;
-        if self.search.keeps_its_word().await {
-            self.outcome = self.search.outcome();
-        }
-        self.has_stalled = self.search.schedule.has_stalled(self.outcome.upper_bound);
-        self.search.schedule.advance(yields);
     }
 }

@@ -1,5 +1,7 @@
 //! How a search begins: with a poor but complete policy, which shows what is at stake and which moves are never needed.
 
+use std::sync::Arc;
+
 use super::floor::Floor;
 use super::layer::Layer;
 use super::means::{Means, Sweep};
@@ -15,15 +17,21 @@ use crate::solve::{Outcome, Settings};
 /// What a rack takes besides its vectors.
 const RACK_BYTES: usize = 256;
 
-/// The blocks to work in, and the most nodes that the memory then has room for at each step.
-pub(super) fn blocks(model: &Model, settings: &Settings) -> Result<(Blocks, usize)> {
-    let (mut blocks, memory) = (Blocks::new(model)?, settings.budget.memory);
+/// The blocks to work in, if the memory has room for a policy.
+pub(super) fn blocks(model: &Model, settings: &Settings) -> Result<Arc<Blocks>> {
+    let (mut blocks, memory) = (model.blocks()?, settings.budget.memory);
     if room(model, &blocks).0 > memory / 2 && !model.has_forbidden_controls() {
-        blocks = Blocks::whole(model);
+        blocks = Arc::new(Blocks::whole(model));
     }
     let (least, node_bytes) = room(model, &blocks);
     settings.method.check_memory(least.max(node_bytes), memory)?;
-    Ok((blocks, (memory.saturating_sub(least) / node_bytes).max(1)))
+    Ok(blocks)
+}
+
+/// The most nodes that `memory` has room for at each step.
+pub(super) fn widest(space: &Space, memory: usize) -> usize {
+    let (least, node_bytes) = room(&space.problem.model, &space.blocks);
+    (memory.saturating_sub(least) / node_bytes).max(1)
 }
 
 /// The bytes for one vector in each block at each step, and those for one more node at each step.

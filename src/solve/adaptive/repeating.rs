@@ -1,6 +1,6 @@
 //! The first vectors of a problem with no horizon: those of plans that do the same thing for ever.
 
-use super::floor::Floor;
+use super::floor::{Floor, distinct_controls};
 use super::layer::Layer;
 use super::rules::Rules;
 use super::settle::{Side, settle};
@@ -17,7 +17,13 @@ pub(super) async fn layer(space: &Space, floor: &Floor, pace: &Pace<Outcome>) ->
     let mut starts = vec![0];
     blocks.iter().for_each(|block| starts.push(starts[starts.len() - 1] + block.states.len()));
     let mut plans: Vec<(Chain, Vec<f64>)> = Vec::new();
-    let repeated = (0..model.control_count()).map(|control| match &space.rules {
+    // A plan that repeats heeds no measurement, so only a measure minds what it senses.
+    let controls = if space.problem.terms.is_curved() {
+        (0..model.control_count()).collect()
+    } else {
+        distinct_controls(&space.problem)
+    };
+    let repeated = controls.into_iter().map(|control| match &space.rules {
         Some(rules) => Chain::of_rule(space, rules, rules.always(control)),
         None => Chain::of_control(space, control, &starts),
     });

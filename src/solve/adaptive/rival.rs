@@ -5,42 +5,38 @@
 
 use std::sync::Arc;
 
-use super::schedule::Schedule;
-use super::search::Search;
+use super::campaign::Campaign;
 use super::space::Space;
 use super::tuning::RIVAL_SHARE;
-use super::{Campaign, Outcome, Settings};
-use crate::base::task::Pace;
 use crate::error::Result;
 use crate::model::Blocks;
 use crate::objective::Problem;
 use crate::policy::{Policy, Shelf, Step};
+use crate::solve::{Outcome, Settings};
 
-pub(super) struct Rival<'a>(Campaign<'a>);
+pub(super) struct Rival<'a>(pub Campaign<'a>);
 
-impl<'a> Rival<'a> {
-    /// `None` unless `lead` is for the informed agent and reveals. With forbidden controls there is none either: the paper's
+impl Rival<'_> {
+    /// What its search starts from, with half of the memory in `settings`.
+    ///
+    /// `None` unless `problem` is the informed agent's and reveals. With forbidden controls there is none either: the paper's
     /// agent then needs blocks, and the informed one's policies have a single block.
-    pub async fn of(lead: &Campaign<'_>, settings: &Settings, pace: &'a Pace<Outcome>) -> Result<Option<Self>> {
-        let Problem { model, objective, .. } = &lead.search.space.problem;
+    pub fn entry(problem: &Problem, settings: &mut Settings) -> Result<Option<(Space, Settings)>> {
+        let Problem { model, objective, .. } = problem;
         if !model.is_informed() || objective.beta <= 0.0 || model.has_forbidden_controls() {
             return Ok(None);
         }
-        let (model, cold) = (model.with_informed(false), Settings { warm_start: None, ..settings.clone() });
+        settings.budget.memory /= 2;
+        let model = model.with_informed(false);
         let space = Space::new(Problem::new(&model, *objective)?, Arc::new(Blocks::whole(&model)), None);
-        let schedule = Schedule::new(&model, false, lead.search.schedule.widest());
-        Ok(Some(Self(Campaign::begin(Search::new(space, schedule, &cold, pace).await, &cold, None).await?)))
-    }
-
-    pub fn has_stalled(&self) -> bool {
-        self.0.has_stalled
+        Ok(Some((space, Settings { warm_start: None, ..settings.clone() })))
     }
 
     /// Keeps up with `lead`, and returns whichever of their outcomes promises less cost.
-    pub async fn better_of(&mut self, lead: &Campaign<'_>, settings: &Settings, pace: &'a Pace<Outcome>) -> Outcome {
-        self.0.pass(settings, pace).await;
+    pub async fn better_of(&mut self, lead: &Campaign<'_>) -> Outcome {
+        self.0.pass().await;
         while !self.0.has_stalled && self.0.search.schedule.work() < RIVAL_SHARE * lead.search.schedule.work() {
-            self.0.pass(settings, pace).await;
+            self.0.pass().await;
         }
         let Outcome { policy, upper_bound, .. } = &self.0.outcome;
         let Some(rules) = lead.search.space.rules.as_ref().filter(|_| *upper_bound < lead.outcome.upper_bound) else {

@@ -99,6 +99,12 @@ impl Schedule {
         (self.width as usize).min(self.widest)
     }
 
+    /// The width of a step with this `stake`, if the `first` step has that.
+    pub fn width_for(&self, stake: f64, first: f64) -> usize {
+        let narrowing = if stake < FULL_STAKE * first { (stake / (FULL_STAKE * first)).sqrt() } else { 1.0 };
+        ((self.width * narrowing).max(NARROWEST) as usize).min(self.width())
+    }
+
     /// The most nodes that memory allows at a step.
     pub fn widest(&self) -> usize {
         self.widest
@@ -109,8 +115,13 @@ impl Schedule {
     }
 
     /// Whether this pass has a sweep that could use what is found elsewhere.
-    pub fn wants_offers(&self) -> bool {
-        self.sweeps && (self.needs_help || (self.steps >= VERY_LONG_HORIZON && self.pass > 0))
+    pub fn wants_offers(&self, is_missed: bool) -> bool {
+        self.sweeps && (is_missed || self.needs_help || (self.steps >= VERY_LONG_HORIZON && self.pass > 0))
+    }
+
+    /// Whether the last sweep lowered the bound.
+    pub fn sweep_paid(&self) -> bool {
+        self.ledger.sweep_paid
     }
 
     /// The work of all the passes so far.

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use super::floor::Floor;
 use super::layer::Layer;
 use super::look::Look;
-use super::means::{Means, Offer, Sweep};
+use super::means::{Means, Sweep};
+use super::offers::Offers;
 use super::schedule::Schedule;
 use super::share::{Yield, Yields};
 use super::space::Space;
@@ -14,6 +15,7 @@ use super::tuning::{REHEARSAL_SOFTNESS, REHEARSALS};
 use super::{WarmStart, opening};
 use crate::base::task::Pace;
 use crate::error::Result;
+use crate::model::First;
 use crate::objective::{Objective, Problem};
 use crate::policy::Policy;
 use crate::solve::lower::rounding::{Range, Rounding, most_reward};
@@ -39,7 +41,9 @@ pub(super) struct Search<'a> {
 
 impl<'a> Search<'a> {
     /// With a first, poor policy.
-    pub async fn new(mut space: Space, schedule: Schedule, settings: &Settings, pace: &'a Pace<Outcome>) -> Self {
+    pub async fn new(mut space: Space, settings: &Settings, pace: &'a Pace<Outcome>) -> Self {
+        let widest = opening::widest(&space, settings.budget.memory);
+        let schedule = Schedule::new(&space.problem.model, settings.warm_start.is_some(), widest);
         let (mut floor, reward) = (Floor::new(&space.problem, pace).await, most_reward(&space.problem, pace).await);
         let layers = opening::layers(&mut space, &mut floor, &schedule, pace).await;
         let trials = Trials::new(settings.seed, settings.budget.memory / OPTIMIST_MEMORY);
@@ -49,7 +53,7 @@ impl<'a> Search<'a> {
     }
 
     /// One round of improvement. Afterwards there is a complete policy again.
-    pub async fn pass(&mut self, offers: &[Offer]) -> Yields {
+    pub async fn pass(&mut self, offers: &Offers) -> Yields {
         let began = self.pace.total();
         self.renew(offers).await;
         let (swept, began) = (self.yield_since(began), self.pace.total());
@@ -64,9 +68,10 @@ impl<'a> Search<'a> {
         self.means.is_some() || self.trials.audit(look, &self.layers, tolerance, self.pace).await
     }
 
-    /// With no horizon: the beliefs that the policy meets most, as many as take `work` to back up.
-    pub async fn habits(&mut self, work: f64) -> Vec<Offer> {
-        self.trials.habits(Look::new(&self.space, &self.floor, &self.schedule), &self.layers, work, self.pace).await
+    /// With no horizon: the beliefs that the policy meets most at each step of a `horizon`, as many as take `work` to back up.
+    pub async fn habits(&mut self, horizon: usize, work: f64) -> Offers {
+        let look = Look::new(&self.space, &self.floor, &self.schedule);
+        self.trials.habits(look, &self.layers, horizon, work, self.pace).await
     }
 
     pub fn outcome(&self) -> Outcome {
@@ -80,8 +85,8 @@ impl<'a> Search<'a> {
     }
 
     /// If there is a horizon, gives the means their first nodes: those of a warm start with the same blocks, or else those
-    /// of a plan that minds only the costs, whose policy `audience` is handed as the first pass.
-    pub async fn place_means(&mut self, settings: &Settings, audience: Option<&Pace<Outcome>>) -> Result<()> {
+    /// of a plan that minds only the costs, whose policy is published as the first pass if it `is_watched`.
+    pub async fn place_means(&mut self, settings: &Settings, is_watched: bool) -> Result<()> {
         let (model, blocks, pace) = (&self.space.problem.model, &self.space.blocks, self.pace);
         if model.is_endless() {
             return Ok(());
@@ -100,10 +105,10 @@ impl<'a> Search<'a> {
             if self.space.problem.objective.beta < 0.0 { Some(Floor::new(&plain.problem, pace).await) } else { None };
         let sweep = Sweep { space: &self.space, floor: &self.floor, schedule: &self.schedule, pace };
         means.scout(Sweep { space: &plain, floor: floor.as_ref().unwrap_or(&self.floor), ..sweep }, &self.layers).await;
-        means.backward(sweep, &mut self.layers, &[]).await;
+        means.backward(sweep, &mut self.layers, &Offers::default()).await;
         self.take_stock();
-        if let Some(audience) = audience {
-            audience.publish(self.outcome()).await;
+        if is_watched {
+            pace.publish(self.outcome()).await;
         }
         self.rehearse(&plain, floor.as_ref()).await;
         Ok(())
@@ -118,14 +123,19 @@ impl<'a> Search<'a> {
         if problem.objective.beta == 0.0 || problem.model.is_informed() {
             return means.forward(Sweep { space: &self.space, ..sweep }, REHEARSAL_SOFTNESS).await;
         }
+        let mut last = f64::INFINITY;
         for _ in 0..REHEARSALS {
-            means.backward(sweep, &mut self.layers, &[]).await;
+            means.backward(sweep, &mut self.layers, &Offers::default()).await;
             means.forward(sweep, REHEARSAL_SOFTNESS).await;
+            let bound = self.layers[0].value(&plain.blocks.first);
+            if std::mem::replace(&mut last, bound) == bound {
+                break;
+            }
         }
     }
 
     /// Renews the vectors, and drops those that no longer serve.
-    async fn renew(&mut self, offers: &[Offer]) {
+    async fn renew(&mut self, offers: &Offers) {
         let sweep = Sweep { space: &self.space, floor: &self.floor, schedule: &self.schedule, pace: self.pace };
         match &mut self.means {
             None => self.trials.prune(&mut self.layers[0], self.pace).await,
@@ -133,7 +143,11 @@ impl<'a> Search<'a> {
                 if self.schedule.pass() > 0 {
                     means.forward(sweep, self.schedule.softness()).await;
                 }
-                means.backward(sweep, &mut self.layers, offers).await;
+                let mut replaced = means.backward(sweep, &mut self.layers, offers).await;
+                // The nodes have moved on all the same, but the trials do best to build on the better policy.
+                if self.best.is_some_and(|best| best < self.bound()) {
+                    self.layers[..replaced.len()].swap_with_slice(&mut replaced);
+                }
             }
             Some(_) => return,
         }
@@ -150,18 +164,14 @@ impl<'a> Search<'a> {
 
     /// Tells the schedule how things stand.
     fn take_stock(&mut self) {
-        let floor = self.at_first_beliefs(|block, belief| self.floor.value(0, &self.space.block(block).states, belief));
+        let floor = |first: &First| self.floor.value(0, &self.space.block(first.block).states, &first.belief);
+        let floor: f64 = self.space.blocks.first.iter().map(|first| first.probability * floor(first)).sum();
         let ranges = [0, self.layers.len() / 2, self.layers.len() - 1].map(|step| self.layers[step].range());
-        self.schedule.take_stock(self.bound() - floor, ranges.into_iter().fold(0.0, f64::max));
+        self.schedule
+            .take_stock(self.layers[0].value(&self.space.blocks.first) - floor, ranges.into_iter().fold(0.0, f64::max));
     }
 
     fn bound(&self) -> f64 {
-        self.at_first_beliefs(|block, belief| self.layers[0].rack(block).value(belief))
-    }
-
-    /// The objective, if each first belief has this `value`.
-    fn at_first_beliefs(&self, value: impl Fn(usize, &[(u32, f64)]) -> f64) -> f64 {
-        let firsts = self.space.blocks.first.iter();
-        self.space.constant() + firsts.map(|first| first.probability * value(first.block, &first.belief)).sum::<f64>()
+        self.space.constant() + self.layers[0].value(&self.space.blocks.first)
     }
 }

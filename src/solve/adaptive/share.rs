@@ -2,9 +2,7 @@
 //!
 //! It goes by work and not by time, so that a seed still gives one policy.
 
-use super::tuning::{
-    GAIN_MEMORY, GROWTH, HEAD_START, LEAST_SHARE, MOST_SHARE, NARROWING, STUCK, TRIAL_HANDICAP, WORK_MEMORY,
-};
+use super::tuning::{GAIN_MEMORY, GROWTH, HEAD_START, LEAST_SHARE, MOST_SHARE, NARROWING, STUCK, WORK_MEMORY};
 
 /// What some work lowered the bound by.
 #[derive(Clone, Copy, Debug, Default)]
@@ -49,6 +47,8 @@ pub(super) struct Ledger {
     sweep_work: f64,
     since_sweep: f64,
     pub total: f64,
+    /// Whether the last sweep lowered the bound.
+    pub sweep_paid: bool,
 }
 
 impl Ledger {
@@ -56,6 +56,7 @@ impl Ledger {
         if let Some(means) = means {
             self.means.add(means);
             (self.sweeps, self.sweep_work, self.since_sweep) = (self.sweeps + 1, means.work, 0.0);
+            self.sweep_paid = means.gain > 0.0;
             self.total += means.work;
         }
         self.trials.add(trials);
@@ -70,8 +71,9 @@ impl Ledger {
             sweeps if sweeps >= HEAD_START => LEAST_SHARE,
             _ => 0.0,
         };
-        let lead = if self.trials.gain > 0.0 { self.trials.rate() / (TRIAL_HANDICAP * self.means.rate()) } else { 0.0 };
-        let share = lead.clamp(least, MOST_SHARE);
+        let lead = if self.trials.gain > 0.0 { self.trials.rate() / self.means.rate() } else { 0.0 };
+        // What trials gain while they pay worse, the next sweep mostly gains anyway.
+        let share = (lead * lead.min(1.0)).clamp(least, MOST_SHARE);
         if share < 1.0 {
             return Shares { widening: Some(GROWTH), trial_work: share * self.sweep_work, needs_help: false };
         }

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use super::look::Head;
 use super::rules::Rules;
 use crate::base::kernel::Packed;
-use crate::base::real::{Lanes, Real, dot, lowest};
+use crate::base::real::{Lanes, Real, dot, lowest, quick_log};
 use crate::base::task::SCALAR;
 use crate::model::{Block, Blocks, Move};
 use crate::objective::{Problem, Scratch, Tangents, Terms, first_entropy};
@@ -82,6 +82,9 @@ impl Space {
 
     /// Keeps the moves that are `needed`, by block and move.
     pub fn retain_moves(&mut self, needed: &[Vec<bool>]) {
+        if needed.iter().flatten().all(|&is_needed| is_needed) {
+            return;
+        }
         for ((block, prices), needed) in
             Arc::make_mut(&mut self.blocks).all.iter_mut().zip(&mut self.prices).zip(needed)
         {
@@ -152,7 +155,7 @@ impl Space {
 
 impl Act<'_> {
     /// The part of the cost that is linear in the belief, at one of the block's states.
-    #[inline]
+    #[inline(always)]
     pub fn linear(&self, position: usize) -> f64 {
         self.linear[position] + self.costs.0 * self.costs.1[self.states[position] as usize]
     }
@@ -242,7 +245,7 @@ impl Act<'_> {
 
 fn weighted_entropy(weight: f64, masses: &[Lanes]) -> Lanes {
     let possible = masses.iter().filter(|mass| weight != 0.0 && mass.simd_gt(Lanes::ZERO).any());
-    Lanes::of(-weight) * possible.fold(Lanes::ZERO, |sum, &mass| sum + mass * mass.log())
+    Lanes::of(-weight) * possible.fold(Lanes::ZERO, |sum, &mass| sum + mass * quick_log(mass))
 }
 
 fn nearest(set: &[f64], belief: &[f64], tangent: &mut Vec<f64>) {

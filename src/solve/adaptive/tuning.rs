@@ -12,6 +12,8 @@ pub const WARM_WIDTH: f64 = 64.0;
 pub const WARM_SOFTNESS: f64 = 0.2;
 /// With a longer horizon than this the first pass is narrower in proportion, so that it is no slower.
 pub const FULL_WIDTH_STEPS: f64 = 100.0;
+/// A step is narrower if what is at stake from it on, per step, is below this share of what is at the first.
+pub const FULL_STAKE: f64 = 0.5;
 /// What a pass multiplies the width and the softness by.
 pub const GROWTH: f64 = 1.2;
 pub const COOLING: f64 = 0.78;
@@ -37,8 +39,6 @@ pub const LEAST_SHARE: f64 = 0.02;
 pub const MOST_SHARE: f64 = 8.0;
 /// The passes before the trials get that least share.
 pub const HEAD_START: usize = 3;
-/// Between those, their share is how many times better they pay, over this.
-pub const TRIAL_HANDICAP: f64 = 1.0;
 /// While they get the most, a pass multiplies the width by this, down to this width.
 pub const NARROWING: f64 = 0.7;
 pub const NARROWEST: f64 = 4.0;
@@ -47,16 +47,22 @@ pub const STUCK: f64 = 1e-4;
 /// How much of their gains, and of their work, is remembered from one pass to the next.
 pub const GAIN_MEMORY: f64 = 0.3;
 pub const WORK_MEMORY: f64 = 0.5;
-/// From this horizon on, the problem with none is an understudy. It makes an offer whenever the work has grown this much.
+/// From this horizon on, the problem with none is an understudy. It makes offers whenever they are missed, or the work
+/// has grown this much.
 pub const LONG_HORIZON: usize = 24;
 pub const OFFER_INTERVAL: f64 = 3.0;
 /// From this one on it does so even while the means pay: they may be gaining a little entropy, and missing a large reward.
 pub const VERY_LONG_HORIZON: f64 = 48.0;
-/// Its share of the work so far, and that of backing up its offers at every step.
-pub const UNDERSTUDY_SHARE: f64 = 0.3;
+/// Its runs last at most this many horizons on average.
+pub const UNDERSTUDY_LIFETIME: f64 = 2.0;
+/// Its share of the work so far, and that of backing up its offers.
+pub const UNDERSTUDY_SHARE: f64 = 0.7;
 pub const OFFER_SHARE: f64 = 0.4;
-/// Finding the beliefs that it meets most takes this many times the work of backing them up at one step.
-pub const OFFER_SAMPLE: f64 = 8.0;
+/// Finding the beliefs that it meets most takes this share of the work of backing them up.
+pub const OFFER_SAMPLE: f64 = 0.2;
+/// A belief that is met at one step is offered from this many times sooner to as many later, and this many steps further.
+pub const OFFER_REACH: f64 = 1.5;
+pub const OFFER_SLACK: usize = 2;
 
 // What can be neglected.
 
@@ -68,6 +74,8 @@ pub const ORDINARY_RANGE: f64 = 1000.0;
 pub const NEGLIGIBLE_IN_SWEEP: f64 = 2e-7;
 /// A trial's belief loses masses below this.
 pub const NEGLIGIBLE_IN_TRIAL: f64 = 1e-5;
+/// An offered belief loses masses below this.
+pub const NEGLIGIBLE_IN_OFFER: f64 = 1e-4;
 /// A mass below this share of the mean one does not count in choosing a vector.
 pub const NEGLIGIBLE_IN_QUERY: f64 = 3e-3;
 /// A less likely branch gets no search of its own.
@@ -84,11 +92,11 @@ pub const FINER: f64 = 0.9;
 pub const CLEAR_LOSS: f64 = 3.5;
 pub const LONGEST_REST: f64 = 4.0;
 /// A choice gets no weight if its regret is this many times the temperature.
-pub const FAINTEST_CHOICE: f64 = 3.7;
+pub const FAINTEST_CHOICE: f64 = 2.8;
 /// The share of a full layer that is replaced in each pass.
 pub const FRESH: f64 = 0.14;
 /// A successor is not considered for a node of its own below this share of the mean node's weight.
-pub const LIGHTEST_SPLIT: f64 = 3e-4;
+pub const LIGHTEST_SPLIT: f64 = 5e-3;
 /// The χ² divergence overstates large distances, so it is capped softly at this. Below the other it is only rounding.
 pub const FARTHEST: f64 = 5.0;
 pub const NEAREST: f32 = 2e-6;

@@ -1,49 +1,80 @@
 //! Lets the steps of a long horizon learn from each other.
 //!
 //! A trial teaches each step only about one belief, though most steps of a long run face much the same choices. So once
-//! the means have stopped paying, or at once if it is very long, the same search is run on the problem with no horizon, where one layer learns from
-//! every step. What it does at the beliefs that it meets most is then offered to each step of a sweep, which keeps whatever gains.
+//! the means have stopped paying, or at once if the horizon is very long, the same search is run on the problem with none,
+//! where one layer learns from every step. What it does most is then offered to a sweep, which keeps whatever gains.
 
 use std::sync::Arc;
 
-use super::means::Offer;
-use super::schedule::Schedule;
+use super::offers::Offers;
 use super::search::Search;
 use super::space::Space;
-use super::tuning::{LONG_HORIZON, OFFER_INTERVAL, OFFER_SHARE, UNDERSTUDY_SHARE};
+use super::tuning::{LONG_HORIZON, OFFER_INTERVAL, OFFER_SHARE, UNDERSTUDY_LIFETIME, UNDERSTUDY_SHARE};
 use crate::base::task::Pace;
 use crate::objective::{Objective, Problem};
 use crate::solve::{Outcome, Settings};
 
-#[derive(Default)]
+/// It takes one part in this many of the memory.
+const MEMORY_PARTS: usize = 8;
+
 pub(super) struct Understudy<'a> {
+    /// Once it is needed.
     search: Option<Search<'a>>,
+    settings: Settings,
     /// The work of its passes, and the lead's at the last offer.
     work: f64,
     offered_at: f64,
+    has_just_offered: bool,
+    /// Whether the last offers lowered the bound.
+    has_paid: bool,
+    pace: &'a Pace<Outcome>,
 }
 
 impl<'a> Understudy<'a> {
-    /// What the next pass of `lead` should try at each step: nothing, unless an offer is due.
-    pub async fn offers(&mut self, lead: &Search<'_>, settings: &Settings, pace: &'a Pace<Outcome>) -> Vec<Offer> {
-        let (horizon, total) = (lead.space.problem.model.horizon(), lead.schedule.work());
-        if horizon < LONG_HORIZON || !lead.schedule.wants_offers() || total < OFFER_INTERVAL * self.offered_at {
-            return Vec::new();
+    /// `None` unless the horizon is long. Its memory comes out of that in `settings`.
+    pub fn of(space: &Space, settings: &mut Settings, pace: &'a Pace<Outcome>) -> Option<Self> {
+        (space.problem.model.horizon() >= LONG_HORIZON).then(|| {
+            let mut own = Settings { warm_start: None, ..settings.clone() };
+            own.budget.memory /= MEMORY_PARTS;
+            settings.budget.memory -= own.budget.memory;
+            Self {
+                search: None,
+                settings: own,
+                work: 0.0,
+                offered_at: 0.0,
+                has_just_offered: false,
+                has_paid: false,
+                pace,
+            }
+        })
+    }
+
+    /// What the next pass of `lead` should try: nothing, unless an offer is due.
+    pub async fn offers(&mut self, lead: &Search<'_>) -> Offers {
+        let total = lead.schedule.work();
+        if std::mem::take(&mut self.has_just_offered) {
+            self.has_paid = lead.schedule.sweep_paid();
         }
-        self.offered_at = total;
+        // If a sweep with offers gained, and one without them then did not, they are what pays.
+        let is_missed = self.has_paid && !lead.schedule.sweep_paid();
+        if !lead.schedule.wants_offers(is_missed) || !is_missed && total < OFFER_INTERVAL * self.offered_at {
+            return Offers::default();
+        }
+        (self.offered_at, self.has_just_offered) = (total, true);
         if self.search.is_none()
             && let Some(space) = without_horizon(&lead.space)
         {
-            let schedule = Schedule::new(&space.problem.model, false, lead.schedule.widest());
-            self.search = Some(Search::new(space, schedule, settings, pace).await);
+            self.search = Some(Search::new(space, &self.settings, self.pace).await);
         }
-        let Some(search) = &mut self.search else { return Vec::new() };
+        let Some(search) = &mut self.search else { return Offers::default() };
         while self.work < UNDERSTUDY_SHARE * total {
-            let yields = search.pass(&[]).await;
+            let yields = search.pass(&Offers::default()).await;
+            // No more vectors are dropped until the policy has been checked.
+            search.keeps_its_word().await;
             self.work += search.schedule.trial_work();
             search.schedule.advance(yields);
         }
-        search.habits(OFFER_SHARE * total / horizon as f64).await
+        search.habits(lead.space.problem.model.horizon(), OFFER_SHARE * total).await
     }
 }
 
@@ -51,7 +82,7 @@ impl<'a> Understudy<'a> {
 /// Where the measure counts for less than one cost can, it minds only the costs, which is several times quicker.
 fn without_horizon(space: &Space) -> Option<Space> {
     let Problem { model, objective, .. } = &space.problem;
-    let discount = model.discount().min(1.0 - 1.0 / model.horizon() as f64);
+    let discount = model.discount().min(1.0 - 1.0 / (UNDERSTUDY_LIFETIME * model.horizon() as f64));
     let objective = if objective.beta.abs() * model.horizon() as f64 <= largest_cost(space) {
         Objective::smoother(0.0)
     } else {

@@ -24,7 +24,7 @@ pub(super) fn task(problem: Problem, tangents: Tangents, memory: usize) -> Task<
     Task::new(|pace| async move {
         let model = &problem.model;
         require_finite_choices(model, Method::Pruning)?;
-        let blocks = if model.has_forbidden_controls() { Blocks::new(model)? } else { Blocks::whole(model) };
+        let blocks = if model.has_forbidden_controls() { model.blocks()? } else { Blocks::whole(model).into() };
         let outcome = Pruning { problem, tangents, blocks, bytes: 0, memory, pace: &pace }.run().await?;
         pace.finish(outcome)
     })
@@ -33,7 +33,7 @@ pub(super) fn task(problem: Problem, tangents: Tangents, memory: usize) -> Task<
 struct Pruning<'a> {
     problem: Problem,
     tangents: Tangents,
-    blocks: Blocks,
+    blocks: Arc<Blocks>,
     /// Held by the steps that are finished.
     bytes: usize,
     memory: usize,

@@ -77,6 +77,11 @@ impl<'a> Look<'a> {
         moves
     }
 
+    /// The move that QMDP makes.
+    pub fn likeliest_move(&mut self, belief: &Belief) -> Option<usize> {
+        self.moves_by_floor(belief).first().map(|entry| entry.0)
+    }
+
     /// Opens the fan of a move, and returns the move and its cost.
     pub fn open(&mut self, belief: &Belief, index: usize) -> (Act<'a>, f64) {
         let act = self.space.act(belief.step, belief.block, index);

@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 use super::nodes::{Nodes, Origin};
 use super::plans::{Made, Plans};
 use crate::base::kernel::Packed;
-use crate::base::real::{LANES, Lanes, lowest};
+use crate::base::real::{LANES, Lanes, greatest, lowest};
 use crate::objective::TRACE;
 use crate::solve::adaptive::layer::Layer;
 use crate::solve::adaptive::look::Head;
@@ -32,6 +32,7 @@ impl<'a> Ahead<'a> {
     }
 
     /// The number, among all the vectors, of the one at `position` in `block`'s rack.
+    #[inline]
     pub fn link(&self, block: usize, position: usize) -> u32 {
         self.packed[self.layer.slot(block)].0 + position as u32
     }
@@ -41,9 +42,11 @@ impl<'a> Ahead<'a> {
         self.packed[slot].1.get_or_init(|| Packed::new(&rule.vectors, rule.states()))
     }
 
-    fn vector(&self, block: usize, link: u32) -> &'a [f64] {
+    /// The vector of this `link`, in a `block` of this many `states`.
+    #[inline]
+    fn vector(&self, block: usize, states: usize, link: u32) -> &'a [f64] {
         let slot = self.layer.slot(block);
-        self.layer.racks[slot].rule.vector((link - self.packed[slot].0) as usize)
+        &self.layer.racks[slot].rule.vectors[(link - self.packed[slot].0) as usize * states..][..states]
     }
 
     /// The most vectors that a belief is compared with after `act`.
@@ -71,7 +74,8 @@ struct Batch {
     nodes: Vec<usize>,
     beliefs: Vec<Lanes>,
     predicted: Vec<Lanes>,
-    is_reached: Vec<bool>,
+    /// By arrival, the greatest of those masses.
+    peaks: Vec<f32>,
     support: Vec<u32>,
     masses: Vec<Lanes>,
 }
@@ -112,11 +116,15 @@ impl Backup<'_> {
     /// Writes the value and the links of each move that is worth trying, at a `run` of nodes. `plans` starts at `first`.
     fn compare_moves(&self, block: usize, run: Range<usize>, first: usize, plans: &mut Plans, batch: &mut Batch) {
         batch.beliefs.resize(self.space.block(block).states.len(), Lanes::ZERO);
+        let clear_loss =
+            self.earlier.map_or(f64::INFINITY, |(_, spread)| CLEAR_LOSS * self.schedule.softness() * spread) as f32;
+        let mut contenders = Vec::with_capacity(run.len());
         for (choice, act) in self.space.acts(self.step, block).enumerate() {
             if self.space.rules.as_ref().is_some_and(|rules| !rules.tries_blindly(act.way.control)) {
                 continue;
             }
-            let contenders: Vec<usize> = run.clone().filter(|&node| self.is_worth_trying(node, choice)).collect();
+            contenders.clear();
+            contenders.extend(run.clone().filter(|&node| self.is_worth_trying(node, choice, clear_loss)));
             for nodes in contenders.chunks(LANES) {
                 if batch.nodes != nodes {
                     self.nodes.interleave(nodes, &mut batch.beliefs);
@@ -137,31 +145,30 @@ impl Backup<'_> {
 
     /// The value of `act` at the batch's beliefs. Tells `link` the best next vectors after each branch.
     fn look_ahead(&self, act: Act, batch: &mut Batch, mut link: impl FnMut(usize, [u32; LANES])) -> Lanes {
-        let Batch { beliefs, predicted, is_reached, support, masses, .. } = batch;
+        let Batch { nodes, beliefs, predicted, peaks, support, masses } = batch;
         predicted.resize(act.way.motion.outcomes(), Lanes::ZERO);
         act.way.motion.push(beliefs, predicted);
         let mut value = act.values(beliefs, predicted, masses);
         if self.space.rules.is_some() {
             value += act.shared_values(beliefs);
         }
-        let negligible = Lanes::splat((NEGLIGIBLE_IN_SWEEP * self.schedule.care()) as f32);
-        is_reached.clear();
-        is_reached.extend(predicted.iter().map(|mass| mass.simd_gt(negligible).any()));
+        let negligible = (NEGLIGIBLE_IN_SWEEP * self.schedule.care()) as f32;
+        peaks.clear();
+        peaks.extend(predicted.iter().map(greatest));
         for (index, branch) in act.way.branches.iter().enumerate() {
             support.clear();
             masses.clear();
-            for (arrival, likelihood) in act.way.sensor.by_outcome.row(index).filter(|entry| is_reached[entry.0]) {
-                let mass = predicted[arrival] * likelihood as f32;
-                if mass.simd_gt(negligible).any() {
+            for (arrival, likelihood) in act.way.sensor.by_outcome.row(index) {
+                if peaks[arrival] * likelihood as f32 > negligible {
                     support.push((arrival - branch.offset) as u32);
-                    masses.push(mass);
+                    masses.push(predicted[arrival] * likelihood as f32);
                 }
             }
             let before = self.ahead.link(branch.block, 0);
             if support.is_empty() {
                 link(index, [before; LANES]);
             } else {
-                let found = self.ahead.packed(branch.block).lowest(support, masses);
+                let found = self.ahead.packed(branch.block).lowest_of(nodes.len(), support, masses);
                 value += found.value;
                 link(index, found.index.map(|index| before + index));
             }
@@ -184,19 +191,24 @@ impl Backup<'_> {
     /// Adds to `made` the vector of a move with these links.
     fn build(&self, block: usize, choice: usize, links: &[u32], belief: &[f64], bench: &mut Bench, made: &mut Made) {
         let act = self.space.act(self.step, block, choice);
-        let next = |branch: usize| self.ahead.vector(act.way.branches[branch].block, links[branch]);
+        let next = |branch: usize| {
+            let block = act.way.branches[branch].block;
+            self.ahead.vector(block, self.space.block(block).states.len(), links[branch])
+        };
         let Head { control, odds } = self.space.head(act);
         made.push(block, control, act.vector(belief, TRACE, next, bench), &odds);
     }
 
     /// A move that lost clearly in the last sweep is tried again only now and then: the worse, the more rarely.
-    fn is_worth_trying(&self, node: usize, choice: usize) -> bool {
-        let (Some(regret), Some((_, spread))) = (self.earlier_regret(node, choice), self.earlier) else { return true };
-        let period =
-            (f64::from(regret) / (CLEAR_LOSS * self.schedule.softness() * spread)).min(LONGEST_REST) as usize + 1;
-        regret == 0.0 || (self.schedule.pass() + node + choice).is_multiple_of(period)
+    #[inline]
+    fn is_worth_trying(&self, node: usize, choice: usize, clear_loss: f32) -> bool {
+        self.earlier_regret(node, choice).filter(|&regret| regret > clear_loss).is_none_or(|regret| {
+            let period = (regret / clear_loss).min(LONGEST_REST as f32) as u32 + 1;
+            ((self.schedule.pass() + node + choice) as u32).is_multiple_of(period)
+        })
     }
 
+    #[inline]
     fn earlier_regret(&self, node: usize, choice: usize) -> Option<f32> {
         match (self.earlier, self.nodes.all[node].origin) {
             (Some((plans, _)), Origin::Moved(earlier)) => {

@@ -86,8 +86,10 @@ impl<'a> Flow<'a> {
     /// `share(regrets, into)` says how a node divides its weight between its choices.
     pub fn outflow(&self, range: Range<usize>, share: impl Fn(&[f32], &mut Vec<(usize, f32)>)) -> Outflow<'a> {
         let (mut predicted, mut routes, mut shares) = (Vec::new(), Vec::new(), Vec::new());
+        let mut takers: Vec<Takers> = (0..self.plans.choices)
+            .map(|_| (Vec::with_capacity(range.len()), Vec::with_capacity(range.len())))
+            .collect();
         for (block, run) in self.nodes.runs(range) {
-            let mut takers: Vec<Takers> = vec![Default::default(); self.plans.choices];
             for node in run {
                 share(self.plans.regrets(self.plan(node)), &mut shares);
                 for &(choice, share) in &shares {
@@ -95,12 +97,17 @@ impl<'a> Flow<'a> {
                     takers[choice].1.push(share * self.nodes.all[node].weight);
                 }
             }
-            for (choice, takers) in takers.iter().enumerate().filter(|(_, takers)| !takers.0.is_empty()) {
+            let count: usize = takers.iter().map(|takers| takers.0.len()).sum();
+            predicted.reserve(count * chunks_for(self.space.block(block).states.len()));
+            routes.reserve(count * self.plans.branches);
+            for (choice, takers) in takers.iter_mut().enumerate().filter(|(_, takers)| !takers.0.is_empty()) {
                 if choice < self.space.block(block).moves.len() {
                     self.follow_move(block, choice, takers, &mut predicted, &mut routes);
                 } else {
                     self.follow_rules(choice, takers, &mut predicted, &mut routes);
                 }
+                takers.0.clear();
+                takers.1.clear();
             }
         }
         let keyed = routes.iter().map(|&route| (route.group as usize / JOB, route));
@@ -122,8 +129,6 @@ impl<'a> Flow<'a> {
         let (way, columns) = (&self.space.block(block).moves[choice], &self.sensors.columns[block][choice]);
         let mut beliefs = vec![Lanes::ZERO; self.space.block(block).states.len()];
         let mut predicted = vec![Lanes::ZERO; 8 * chunks_for(way.motion.outcomes())];
-        all.reserve(takers.0.len() * predicted.len() / 8);
-        routes.reserve(takers.0.len() * columns.len());
         for (nodes, weights) in takers.0.chunks(LANES).zip(takers.1.chunks(LANES)) {
             self.nodes.interleave(nodes, &mut beliefs);
             way.motion.push(&beliefs, &mut predicted);

@@ -96,7 +96,7 @@ impl Regrouping<'_> {
             scaled
                 .enumerate()
                 .filter(|&(_, scaled)| scaled < FAINTEST_CHOICE as f32)
-                .map(|(choice, scaled)| (choice, (-scaled).exp())),
+                .map(|(choice, scaled)| (choice, if scaled > 0.0 { (-scaled).exp() } else { 1.0 })),
         );
         let sum: f32 = shares.iter().map(|share| share.1).sum();
         shares.iter_mut().for_each(|share| share.1 /= sum);
@@ -106,7 +106,9 @@ impl Regrouping<'_> {
     fn gather<'a>(&self, groups: Range<usize>, outflows: &'a [Outflow]) -> (Vec<Chunk>, Vec<Split<'a>>) {
         let (arrivals, mut rng) = (arrivals(&groups, outflows), stream(self.seed, groups.start as u64));
         let mut sums = vec![Chunk::ZERO; groups.clone().map(|group| self.stride(group)).sum()];
-        let (mut rest, mut splits, mut members, mut inverses) = (&mut sums[..], Vec::new(), Vec::new(), Vec::new());
+        let (mut rest, mut splits, mut members, mut inverses) =
+            (&mut sums[..], Vec::with_capacity(SPLITS * groups.len()), Vec::with_capacity(JOB), Vec::new());
+        let lightest = LIGHTEST_SPLIT as f32 / self.width as f32;
         for (index, group) in groups.enumerate() {
             let sum;
             (sum, rest) = rest.split_at_mut(self.stride(group));
@@ -116,7 +118,7 @@ impl Regrouping<'_> {
                     sum[position] += mass;
                     mass
                 }));
-                if weight > LIGHTEST_SPLIT as f32 / self.width as f32 {
+                if weight > lightest {
                     members.push(Split { successor, group, weight, need: 0.0 });
                 }
             }
@@ -179,7 +181,8 @@ fn arrange(mut found: Vec<(&[Chunk], Node)>) -> Nodes {
             |masses: &[Chunk]| total(masses.iter().enumerate().map(|(position, &mass)| mass * position as f32));
         found.order_by(|(masses, node)| (node.block, (8.0 * centre(masses) / node.weight) as u32));
     }
-    let (sum, mut nodes) = (found.iter().map(|(_, node)| node.weight).sum::<f32>(), Nodes::default());
+    let mut nodes = Nodes::with_room(found.len(), found.iter().map(|(masses, _)| masses.len()).sum());
+    let sum: f32 = found.iter().map(|(_, node)| node.weight).sum();
     found
         .into_iter()
         .for_each(|(masses, node)| nodes.push(masses, Node { weight: (node.weight / sum).max(NEGLIGIBLE), ..node }));

@@ -19,15 +19,15 @@ use std::sync::Arc;
 use rand::RngExt;
 
 use self::backward::{Ahead, Backup};
-pub(super) use self::finds::Offer;
 use self::finds::Renewal;
 use self::flow::{Flow, Sensors};
 use self::forward::Regrouping;
 use self::nodes::Nodes;
-use self::plans::{Made, Owner, Plans, shelve};
+use self::plans::{Made, Owner, Plans, shelve, stake};
 use super::floor::Floor;
 use super::layer::Layer;
 use super::look::Look;
+use super::offers::Offers;
 use super::schedule::Schedule;
 use super::space::Space;
 use super::tuning::SCOUTING;
@@ -67,6 +67,8 @@ struct Decided {
     /// For each vector.
     owners: Vec<Owner>,
     spread: f64,
+    /// How far the nodes' values are above their floors, for each step that is left.
+    stake: f64,
 }
 
 pub(super) struct Means {
@@ -122,9 +124,11 @@ impl Means {
             let mut plans = Plans::shaped(sweep.space, &pair[0]);
             self.back_up(sweep, step, &nodes, None, &Ahead::new(&seen), &mut plans).await;
             let decided =
-                Decided { spread: plans.spread(&nodes, sweep.schedule.hopeless()), plans, owners: Vec::new() };
-            let owners: Vec<Owner> = seen.blocks().map(|block| Owner { node: 0, block }).collect();
-            let next = self.regroup(sweep, step, &nodes, &decided, &owners, SCOUTING).await;
+                Decided { spread: plans.spread(&nodes, sweep.schedule.hopeless()), plans, ..Decided::default() };
+            let owners = seen.blocks().map(|block| Owner { node: 0, block }).collect();
+            let next = self
+                .regroup(sweep, step, &nodes, [&decided, &Decided { owners, ..Decided::default() }], SCOUTING)
+                .await;
             self.placing.0.push(Arc::new(std::mem::replace(&mut nodes, next)));
         }
         self.placing.0.push(Arc::new(nodes));
@@ -133,13 +137,14 @@ impl Means {
     pub async fn forward(&mut self, sweep: Sweep<'_>, softness: f64) {
         self.placing.0[0] = Arc::new(Nodes::first(&sweep.space.blocks, sweep.schedule.widest()));
         for (step, pair) in self.decided.windows(2).enumerate() {
-            let next = self.regroup(sweep, step, &self.placing.0[step], &pair[0], &pair[1].owners, softness).await;
+            let next = self.regroup(sweep, step, &self.placing.0[step], [&pair[0], &pair[1]], softness).await;
             self.placing.0[step + 1] = Arc::new(next);
         }
     }
 
-    /// Replaces the vectors of every layer before step T.
-    pub async fn backward(&mut self, sweep: Sweep<'_>, layers: &mut [Layer], offers: &[Offer]) {
+    /// Replaces the vectors of every layer before step T, and returns the layers that it replaced.
+    pub async fn backward(&mut self, sweep: Sweep<'_>, layers: &mut [Layer], offers: &Offers) -> Vec<Layer> {
+        let mut replaced = Vec::new();
         let mut look = Look::new(sweep.space, sweep.floor, sweep.schedule);
         for step in (0..self.decided.len()).rev() {
             let (nodes, ahead) = (&self.placing.0[step], &Ahead::new(&layers[step + 1]));
@@ -148,21 +153,24 @@ impl Means {
             let made = self.back_up(sweep, step, nodes, earlier, ahead, &mut plans).await;
             let (spread, owners) =
                 (plans.spread(nodes, sweep.schedule.hopeless()), shelve(sweep.space, &made, &mut layer));
+            let stake = stake(sweep.space, sweep.floor.values(step), nodes, &made) / (self.decided.len() - step) as f64;
             let mut renewal = Renewal { step, ahead, layer, plans, owners };
-            renewal.complete(&layers[step], offers, &mut look, sweep.pace).await;
+            renewal.complete(&layers[step], offers.at(step), &mut look, sweep.pace).await;
             let Renewal { layer, plans, owners, .. } = renewal;
-            (layers[step], self.decided[step]) = (layer, Decided { plans, owners, spread });
+            self.decided[step] = Decided { plans, owners, spread, stake };
+            replaced.push(std::mem::replace(&mut layers[step], layer));
         }
+        replaced.reverse();
+        replaced
     }
 
-    /// The nodes that follow those of `step`.
+    /// The nodes that follow those of `step`, given what was decided there and at the next.
     async fn regroup(
         &self,
         sweep: Sweep<'_>,
         step: usize,
         nodes: &Nodes,
-        decided: &Decided,
-        owners: &[Owner],
+        [decided, next]: [&Decided; 2],
         softness: f64,
     ) -> Nodes {
         let Sweep { space, schedule, pace, .. } = sweep;
@@ -171,9 +179,10 @@ impl Means {
             .runs(0..nodes.len())
             .map(|(block, run)| run.len() * space.acts(step, block).map(|act| act.entries()).sum::<usize>());
         pace.spend(entries.fold(0, usize::saturating_add).saturating_mul(SCALAR)).await;
-        let flow = Flow { space, sensors: &self.sensors, nodes, plans: &decided.plans, groups: owners.len() };
+        let flow = Flow { space, sensors: &self.sensors, nodes, plans: &decided.plans, groups: next.owners.len() };
+        let (owners, width) = (&next.owners[..], schedule.width_for(next.stake, self.decided[0].stake));
         let temperature = if softness.is_finite() { (softness * decided.spread) as f32 } else { f32::MAX };
-        Regrouping { flow, owners, temperature, width: schedule.width(), seed }.run(&self.threads)
+        Regrouping { flow, owners, temperature, width, seed }.run(&self.threads)
     }
 
     /// Adds the best plan of each of `nodes` to `plans`, and returns their vectors.

@@ -53,6 +53,11 @@ impl Nodes {
         nodes
     }
 
+    /// No nodes yet, and room for `count` with this many `chunks` in all.
+    pub fn with_room(count: usize, chunks: usize) -> Self {
+        Self { all: Vec::with_capacity(count), beliefs: Vec::with_capacity(chunks), ends: Vec::with_capacity(count) }
+    }
+
     /// Adds the belief that is proportional to `masses`.
     pub fn push(&mut self, masses: &[Chunk], node: Node) {
         let scale = total(masses.iter().copied()).recip();
@@ -73,8 +78,15 @@ impl Nodes {
         self.all.len()
     }
 
+    #[inline(always)]
     fn belief(&self, node: usize) -> &[Chunk] {
         &self.beliefs[if node == 0 { 0 } else { self.ends[node - 1] }..self.ends[node]]
+    }
+
+    /// By position in its block, and padded with zeros.
+    #[inline]
+    pub fn masses(&self, node: usize) -> &[f32] {
+        flat(self.belief(node))
     }
 
     /// Cuts `range` into the runs that are of one block, each after that block.
@@ -88,7 +100,7 @@ impl Nodes {
 
     /// Writes a belief in `f64`, summing to 1 at that precision: a tangent is a bound only if its base point does.
     pub fn widen(&self, node: usize, belief: &mut [f64]) {
-        belief.iter_mut().zip(flat(self.belief(node))).for_each(|(slot, &mass)| *slot = f64::from(mass));
+        belief.iter_mut().zip(self.masses(node)).for_each(|(slot, &mass)| *slot = f64::from(mass));
         let scale = belief.iter().sum::<f64>().recip();
         belief.iter_mut().for_each(|mass| *mass *= scale);
     }
@@ -101,7 +113,7 @@ impl Nodes {
     /// Lays the beliefs of `nodes` side by side in `lanes`. Spare lanes repeat the first.
     pub fn interleave(&self, nodes: &[usize], lanes: &mut [Lanes]) {
         let rows: [&[f32]; LANES] =
-            std::array::from_fn(|lane| &flat(self.belief(*nodes.get(lane).unwrap_or(&nodes[0])))[..lanes.len()]);
+            std::array::from_fn(|lane| &self.masses(*nodes.get(lane).unwrap_or(&nodes[0]))[..lanes.len()]);
         lanes
             .iter_mut()
             .enumerate()

@@ -1,10 +1,9 @@
 //! What a backward sweep decided at one step, which the forward sweep then follows.
 
-use std::collections::HashMap;
-
 use super::nodes::Nodes;
 use crate::solve::adaptive::layer::Layer;
 use crate::solve::adaptive::space::Space;
+use crate::solve::adaptive::table::{Table, mix};
 
 /// By node. A node's *choices* are its block's moves and then, for the informed agent, its own rule.
 #[derive(Default)]
@@ -43,19 +42,25 @@ impl Plans {
     }
 
     pub fn extend(&mut self, other: Self) {
+        if self.regrets.is_empty() {
+            return *self = other;
+        }
         self.regrets.extend(other.regrets);
         self.links.extend(other.links);
         self.odds.extend(other.odds);
     }
 
+    #[inline]
     pub fn regrets(&self, node: usize) -> &[f32] {
         &self.regrets[node * self.choices..][..self.choices]
     }
 
+    #[inline]
     pub fn links(&self, node: usize, choice: usize) -> &[u32] {
         &self.links[(node * self.choices + choice) * self.branches..][..self.branches]
     }
 
+    #[inline]
     pub fn links_mut(&mut self, node: usize, choice: usize) -> &mut [u32] {
         &mut self.links[(node * self.choices + choice) * self.branches..][..self.branches]
     }
@@ -105,15 +110,17 @@ pub(super) struct Owner {
 /// Puts the first copy of each vector into `layer`, which is empty: where the cost is linear, many nodes share one.
 /// Returns their owners.
 pub(super) fn shelve(space: &Space, made: &[Made], layer: &mut Layer) -> Vec<Owner> {
-    let mut seen = HashMap::with_capacity(made.iter().map(|made| made.heads.len()).sum());
-    let (mut owners, mut node) = (Vec::new(), 0);
+    let count = made.iter().map(|made| made.heads.len()).sum();
+    let mut seen = Table::with_capacity_and_hasher(count, Default::default());
+    let (mut owners, mut node) = (Vec::with_capacity(count), 0);
     for Made { heads, vectors, odds } in made {
         let (mut rest, size) = (&vectors[..], odds.len() / heads.len().max(1));
         for (index, &(block, control)) in heads.iter().enumerate() {
             let (rack, vector);
             (rack, (vector, rest)) = (layer.rack_mut(block), rest.split_at(space.block(block).states.len()));
             let digest = vector.iter().fold(0, |digest: u64, entry| digest.rotate_left(7) ^ entry.to_bits());
-            let first = *seen.entry((block, digest)).or_insert(rack.len());
+            let first =
+                *seen.entry(mix(block, (digest >> 32) as usize) ^ mix(0, digest as usize)).or_insert(rack.len());
             if first == rack.len() || rack.rule.vector(first) != vector {
                 rack.push(control, vector, &odds[index * size..][..size]);
                 owners.push(Owner { node, block });
@@ -122,4 +129,19 @@ pub(super) fn shelve(space: &Space, made: &[Made], layer: &mut Layer) -> Vec<Own
         }
     }
     owners
+}
+
+/// How far the values of `nodes`, by the vectors that were `made` at them, are above the `floors` of their states.
+pub(super) fn stake(space: &Space, floors: &[f64], nodes: &Nodes, made: &[Made]) -> f64 {
+    let (mut index, mut total) = (0, 0.0);
+    for Made { heads, vectors, .. } in made {
+        let mut entries = vectors.iter();
+        for &(block, _) in heads {
+            let masses = space.block(block).states.iter().zip(nodes.masses(index)).zip(&mut entries);
+            let above = masses.map(|((&state, &mass), entry)| f64::from(mass) * (entry - floors[state as usize]));
+            total += f64::from(nodes.all[index].weight) * above.sum::<f64>();
+            index += 1;
+        }
+    }
+    total.max(0.0)
 }

@@ -1,53 +1,56 @@
-//! What a policy with no horizon does most often, and where.
+//! What a policy with no horizon does most often, and when.
+
+use std::sync::Arc;
 
 use super::Trials;
-use super::optimist::key;
-use crate::base::order::Order;
 use crate::base::task::Pace;
 use crate::solve::Outcome;
 use crate::solve::adaptive::layer::Layer;
 use crate::solve::adaptive::look::{Belief, Look};
-use crate::solve::adaptive::means::Offer;
-use crate::solve::adaptive::table::Table;
-use crate::solve::adaptive::tuning::OFFER_SAMPLE;
+use crate::solve::adaptive::offers::{Offer, Offers, Sightings};
+use crate::solve::adaptive::table::{Table, mix};
+use crate::solve::adaptive::tuning::{NEGLIGIBLE_IN_OFFER, OFFER_SAMPLE};
 
 /// What starting a run costs, even if it makes no move.
 const RUN_WORK: usize = 1 << 13;
 
 impl Trials {
-    /// The beliefs that the policy meets most, as many as take `work` to back up.
+    /// The vectors that the policy uses most at each step of a `horizon`, as many as take `work` to back up. Each is offered
+    /// at the mean of the beliefs that use it, so that few offers make up a whole policy.
     pub async fn habits(
         &mut self,
         mut look: Look<'_>,
         layers: &[Layer],
+        horizon: usize,
         work: f64,
         pace: &Pace<Outcome>,
-    ) -> Vec<Offer> {
+    ) -> Offers {
         let (began, mut visits) = (pace.total(), 0);
-        // One belief stands for all that round alike. Each has its count.
-        let (mut met, mut positions): (Vec<(Belief, usize)>, Table<usize>) = Default::default();
+        // For each vector that is used, with its block: the sum of the beliefs at which it is.
+        let (mut sums, mut positions): (Vec<(usize, usize, Vec<f64>)>, Table<usize>) = Default::default();
+        let mut by_step: Vec<Vec<usize>> = Vec::new();
         while (pace.total() - began) as f64 <= OFFER_SAMPLE * work {
-            for (belief, _) in self.follow_policy(&mut look, layers, pace).await {
-                let position = *positions.entry(key(0, belief.block, &belief.masses, 1.0)).or_insert(met.len());
-                match met.get_mut(position) {
-                    Some((_, count)) => *count += 1,
-                    None => met.push((belief, 1)),
+            let path = self.follow_policy(&mut look, layers, pace).await;
+            by_step.resize(by_step.len().max(path.len()), Vec::new());
+            for ((belief, _), met) in path.iter().zip(&mut by_step) {
+                let (block, vector) = (belief.block, look.lowest(layers[0].rack(belief.block), belief).0);
+                let position = *positions.entry(mix(block, vector)).or_insert(sums.len());
+                if position == sums.len() {
+                    sums.push((block, vector, vec![0.0; look.space.block(block).states.len()]));
                 }
+                belief.masses.iter().for_each(|&(at, mass)| sums[position].2[at as usize] += mass);
+                met.push(position);
                 visits += 1;
             }
-            pace.spend(RUN_WORK).await;
+            pace.spend(RUN_WORK + std::mem::take(&mut look.work)).await;
         }
-        let (step_work, mut left) = ((pace.total() - began) as f64 / f64::from(visits), work);
-        met.order_by(|&(_, count)| !count);
-        met.retain(|(belief, _)| {
-            left -= step_work + look.space.act(0, belief.block, 0).work() as f64;
-            left > 0.0
-        });
-        met.order_by(|(belief, _)| belief.block);
-        let offer = |(belief, _): (Belief, usize)| {
-            let rack = layers[0].rack(belief.block);
-            Offer { block: belief.block, head: rack.head(look.lowest(rack, &belief).0), belief: belief.narrowed() }
+        let offer = |(block, vector, sum): (usize, usize, Vec<f64>)| {
+            let mean =
+                Belief::new(0, block, (0..).zip(sum.iter().copied()), NEGLIGIBLE_IN_OFFER * look.schedule.care());
+            Arc::new(Offer { block, belief: mean.narrowed(), head: layers[0].rack(block).head(vector) })
         };
-        met.into_iter().map(offer).collect()
+        let seen = Sightings { offers: sums.into_iter().map(offer).collect(), by_step };
+        let step_work = (pace.total() - began) as f64 / f64::from(visits);
+        Offers::new(&seen, horizon, work, |offer| step_work + look.space.act(0, offer.block, 0).work() as f64)
     }
 }

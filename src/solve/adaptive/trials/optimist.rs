@@ -57,7 +57,8 @@ impl Optimist {
 }
 
 /// The same for all the beliefs that round alike. Their square roots are rounded, which keeps more of a small mass.
-pub(super) fn key(step: usize, block: usize, masses: &Masses, total: f64) -> u64 {
+#[inline]
+fn key(step: usize, block: usize, masses: &Masses, total: f64) -> u64 {
     let scale = (ROUNDING * ROUNDING / total) as f32;
     let entry = |&(position, mass): &(u32, f64)| match ((mass as f32 * scale).sqrt() + 0.5) as u32 {
         0 => 0,
