@@ -17,6 +17,8 @@ use crate::model::Model;
 /// A smaller mass becomes 0, before arithmetic on it gets slow. Its state stays in the support, and since measurements
 /// are drawn from the belief itself, this is also about the chance that it would ever have mattered.
 const LEAST_MASS: f64 = 1e-150;
+/// Whether a walk can be thorough. The page asks for none, and is spared the code.
+pub(super) const THOROUGH: bool = !cfg!(page);
 
 /// Takes steps, in working space that it keeps so that they do not allocate.
 ///
@@ -107,7 +109,7 @@ impl Stepper {
         let spread = if let Some(spread) = &route.spread { wide_dot(masses, spread) } else { motion };
         let arrived = entropy(&self.arrived[0]);
         sink.totals.backward += weight * larger(history.entropy + spread - arrived, 0.0);
-        if self.is_thorough {
+        if THOROUGH && self.is_thorough {
             route.joint(masses, |_| 1.0, &mut self.spare);
             sink.totals.backward_jointly += weight * larger(entropy(&self.spare) - arrived, 0.0);
             sink.totals.gained -= weight * (spread - motion);
@@ -173,7 +175,7 @@ impl Stepper {
             });
         }
         self.work += 4 * masses.len() + 128;
-        let trail = source.filter(|_| self.is_thorough).map(|(history, [masses, _])| {
+        let trail = source.filter(|_| THOROUGH && self.is_thorough).map(|(history, [masses, _])| {
             let (earlier, route) = (history.trail.clone(), Arc::clone(route));
             let held = earlier.as_ref().map_or(0, |earlier| earlier.held) + masses.len() + arrived.len();
             Arc::new(Trail {
@@ -185,7 +187,7 @@ impl Stepper {
                 arrived: arrived.to_vec(),
             })
         });
-        let gained = if self.is_thorough { divergence(masses, arrived) } else { 0.0 };
+        let gained = if THOROUGH && self.is_thorough { divergence(masses, arrived) } else { 0.0 };
         let entropy = larger(entropy(masses), 0.0);
         sink.next.histories.push(History { support: outcome.support.clone(), start, entropy, share, trail });
         gained

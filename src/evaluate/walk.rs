@@ -13,7 +13,7 @@ use rand::RngExt;
 use super::layer::{History, Layer, Share};
 use super::rows::{dot_at, larger, largest};
 use super::span::Span;
-use super::step::Sink;
+use super::step::{Sink, THOROUGH};
 use super::tail::Tail;
 use super::totals::Totals;
 use super::tree::{Tree, Workspace};
@@ -152,7 +152,7 @@ impl Walk {
                 self.totals.terminal_cost += weight * discount * dot_at(costs, &history.support, masses);
                 self.totals.map_error += weight * larger(1.0 - largest(paths), 0.0);
             }
-            if let Some(trail) = history.trail.as_ref().filter(|_| smoothed > 0.0) {
+            if let Some(trail) = history.trail.as_ref().filter(|_| THOROUGH && smoothed > 0.0) {
                 let (entropies, work) = trail.smoothed_entropies(masses);
                 self.totals.smoothed += weight * smoothed * entropies;
                 self.tail.note_smoothed(layer.step, weight * entropies);

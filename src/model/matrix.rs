@@ -80,10 +80,12 @@ impl Matrix {
         columns.iter().zip(values).map(|(&column, &value)| (column as usize, value))
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn slices(&self, row: usize) -> (&[u32], &[f64]) {
-        let range = self.starts[row]..self.starts[row + 1];
-        (&self.columns[range.clone()], &self.values[range])
+        // With one way to panic, and not four, this is small enough to be inlined in WebAssembly.
+        let range = self.starts.get(row..).and_then(<[_]>::first_chunk).map(|&[start, end]| start..end);
+        let slices = range.and_then(|range| self.columns.get(range.clone()).zip(self.values.get(range)));
+        slices.expect("the matrix has no such row")
     }
 
     /// Where each row begins among all the entries.

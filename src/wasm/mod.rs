@@ -19,8 +19,7 @@ use wasm_bindgen::prelude::*;
 pub use self::model::Model;
 pub use self::solver::Solver;
 
-use self::convert::{Js, Unread, to_js, whole};
-use crate::evaluate::Estimate;
+use self::convert::{Js, Unread, to_js};
 use crate::format::Table;
 use crate::model::Preset;
 use crate::study::{SWEEP_BETAS, sweep_order};
@@ -97,6 +96,7 @@ fn cell(value: &JsValue) -> Value {
 }
 
 /// As "mean ± error", with at least `decimals` places, and with more if the error needs them to show a digit.
+#[cfg(not(page))]
 #[wasm_bindgen(js_name = formatEstimate)]
 pub fn format_estimate(
     #[wasm_bindgen(unchecked_param_type = "Estimate")] estimate: &JsValue,
@@ -106,6 +106,6 @@ pub fn format_estimate(
         let number = js_sys::Reflect::get(estimate, &key.into()).ok().and_then(|value| value.as_f64());
         number.ok_or_else(|| JsError::new(&format!("an estimate needs a number as its `{key}`")))
     };
-    let estimate = Estimate { mean: number("mean")?, standard_error: number("standardError")? };
-    Ok(estimate.to_text(whole("the number of decimals", decimals)?.min(20)))
+    let estimate = crate::Estimate { mean: number("mean")?, standard_error: number("standardError")? };
+    Ok(estimate.to_text(convert::whole("the number of decimals", decimals)?.min(20)))
 }
