@@ -13,13 +13,13 @@ import {
   writeFileSync,
 } from "node:fs";
 import { basename, resolve } from "node:path";
-import { reorder, Unknown } from "./reorder.mjs";
-import { bySimilarity } from "./similar.mjs";
+import { shrink } from "./shrink.mjs";
 
 /** The oldest that the page supports. docs/page.md and the message in www/main.tsx name them too. */
 const BROWSERS = ["chrome111", "firefox115", "safari16.4"];
 /** Where the bindings are kept for the bundler, the type checker and the benchmark. */
 const BINDINGS = "target/bindings";
+const GLUE = `${BINDINGS}/smoother-entropy.js`;
 const MODULE = `${BINDINGS}/smoother-entropy_bg.wasm`;
 
 const installed = "node_modules/.package-lock.json";
@@ -37,13 +37,7 @@ if (staging) {
     copyFileSync(`${staging}/${file}`, `${BINDINGS}/${file}`);
     rmSync(`${staging}/${file}`);
   }
-  // wasm-bindgen orders the functions by size. With like beside like, the download is a twentieth smaller.
-  try {
-    writeFileSync(MODULE, reorder(readFileSync(MODULE), bySimilarity));
-  } catch (error) {
-    if (!(error instanceof Unknown)) throw error;
-    console.warn(`The WebAssembly keeps its order, because it has ${error.message}`);
-  }
+  shrink(GLUE, MODULE);
 } else {
   rmSync(outdir, { recursive: true, force: true });
 }
@@ -57,7 +51,7 @@ async function bundle(entryPoints, define) {
     entryNames: "[name]-[hash]",
     assetNames: "[name]-[hash]",
     alias: {
-      "smoother-entropy": resolve(BINDINGS, "smoother-entropy.js"),
+      "smoother-entropy": resolve(GLUE),
       "smoother-entropy.wasm": resolve(MODULE),
     },
     tsconfigRaw: { compilerOptions: { jsx: "react-jsx", jsxImportSource: "preact" } },
