@@ -219,3 +219,10 @@ fn the_steps_of_a_long_horizon_learn_from_each_other() {
     // Tiger's best plan with no horizon earns 19.3714, and what 300 steps leave out is under 1e-5.
     assert_close(solved(&endless::tiger().with_horizon(300).unwrap(), 0.0, 16).upper_bound, -19.3714, 0.02);
 }
+
+#[test]
+fn a_long_horizon_does_not_keep_to_the_plan_that_it_rehearsed() {
+    // Means alone stay near −34.0 here. The first release's search proves that −34.35 can be reached.
+    let bound = solved(&Grid::paper().model().unwrap().with_horizon(100).unwrap(), -1.0, 14).upper_bound;
+    assert!(bound < -34.2, "{bound}");
+}
