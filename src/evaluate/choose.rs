@@ -92,26 +92,26 @@ impl Chooser {
         let number = step.min(racks.racks.len() - 1);
         let (step, masses) = (racks.policy.step(number), |history: usize| beliefs[history].1);
         self.ask((number, step), beliefs);
-        let control = |pick: Pick| step.shelves()[pick.shelf].rule.controls[pick.index];
+        let control = |pick: Pick| step.shelves()[pick.shelf].set.controls[pick.index];
         for queries in self.queries.chunk_by(|a, b| a.shelf == b.shelf).flat_map(|same| same.chunks(LANES)) {
             let (at, shelf) = (queries[0].shelf, &step.shelves()[queries[0].shelf]);
             let ((rack, panels), is_informed) = (&racks.racks[number][at], !shelf.odds.is_empty());
-            let is_quick = queries.len() > FEW && !is_informed && shelf.rule.len() > 1;
-            let is_often_met = !is_quick && (is_informed || model.is_endless()) && shelf.rule.len() >= MANY;
-            let rack = is_quick.then(|| rack.get_or_init(|| Rack::new(&shelf.rule)));
-            let panels = is_often_met.then(|| panels.get_or_init(|| Panels::new(&shelf.rule)));
+            let is_quick = queries.len() > FEW && !is_informed && shelf.set.len() > 1;
+            let is_often_met = !is_quick && (is_informed || model.is_endless()) && shelf.set.len() >= MANY;
+            let rack = is_quick.then(|| rack.get_or_init(|| Rack::new(&shelf.set)));
+            let panels = is_often_met.then(|| panels.get_or_init(|| Panels::new(&shelf.set)));
             if let Some(rack) = rack {
                 self.block.fill(shelf.states.len(), queries, beliefs);
                 rack.search(&self.block.positions, &self.block.masses, &mut self.block.found);
-                self.work += (shelf.rule.len() + 64) * self.block.positions.len() / 2;
+                self.work += (shelf.set.len() + 64) * self.block.positions.len() / 2;
             }
             for (lane, query) in queries.iter().enumerate() {
                 let belief =
-                    Seated { rule: &shelf.rule, positions: query.positions(beliefs), masses: masses(query.history) };
+                    Seated { set: &shelf.set, positions: query.positions(beliefs), masses: masses(query.history) };
                 let (index, error, checked) = match (rack, panels) {
                     (Some(rack), _) => rack.settle(&self.block.found, lane, &belief),
-                    (_, Some(panels)) => (panels.lowest(simd, &belief), 0.0, shelf.rule.len() / 4),
-                    _ => (belief.lowest(0..shelf.rule.len()).0, 0.0, shelf.rule.len()),
+                    (_, Some(panels)) => (panels.lowest(simd, &belief), 0.0, shelf.set.len() / 4),
+                    _ => (belief.lowest(0..shelf.set.len()).0, 0.0, shelf.set.len()),
                 };
                 self.work += checked * (belief.positions.len() / 4 + 4);
                 let best = &mut self.picks[query.history];
@@ -134,7 +134,7 @@ impl Chooser {
             let support = beliefs[history].0.iter().copied();
             let choice = step.lowest(&in_full(model, support.zip(masses(history).iter().copied())));
             self.picks[history] = Pick { shelf: choice.shelf, index: choice.index, ..NO_PICK };
-            self.work += model.state_count() + step.shelves()[choice.shelf].rule.vectors.len();
+            self.work += model.state_count() + step.shelves()[choice.shelf].set.vectors.len();
         }
     }
 

@@ -7,7 +7,7 @@ use pulp::Simd;
 
 use super::rack::Seated;
 use crate::base::real::lowest;
-use crate::policy::Rule;
+use crate::policy::VectorSet;
 
 /// The registers of running sums, and the vectors in a panel: as many as the widest registers then hold.
 const SUMS: usize = 4;
@@ -17,12 +17,12 @@ const WIDTH: usize = 8 * SUMS;
 pub(super) struct Panels(Vec<[f64; WIDTH]>);
 
 impl Panels {
-    pub fn new(rule: &Rule) -> Self {
-        let states = rule.states();
-        let mut rows = vec![[0.0; WIDTH]; rule.len().div_ceil(WIDTH) * states];
+    pub fn new(set: &VectorSet) -> Self {
+        let states = set.states();
+        let mut rows = vec![[0.0; WIDTH]; set.len().div_ceil(WIDTH) * states];
         for (first, panel) in (0..).step_by(WIDTH).zip(rows.chunks_exact_mut(states)) {
             for lane in 0..WIDTH {
-                let vector = rule.vector((first + lane).min(rule.len() - 1));
+                let vector = set.vector((first + lane).min(set.len() - 1));
                 panel.iter_mut().zip(vector).for_each(|(row, &entry)| row[lane] = entry);
             }
         }
@@ -33,7 +33,7 @@ impl Panels {
     #[inline(always)]
     pub fn lowest<S: Simd>(&self, simd: S, belief: &Seated) -> usize {
         let mut best = (0, f64::INFINITY);
-        for (number, panel) in self.0.chunks_exact(belief.rule.states()).enumerate() {
+        for (number, panel) in self.0.chunks_exact(belief.set.states()).enumerate() {
             for first in (0..WIDTH).step_by(SUMS * S::F64_LANES) {
                 let mut sums = [simd.splat_f64s(0.0); SUMS];
                 for (&position, &mass) in belief.positions.iter().zip(belief.masses) {
@@ -65,19 +65,19 @@ mod tests {
         type Output = usize;
 
         fn with_simd<S: Simd>(self, simd: S) -> usize {
-            Panels::new(self.rule).lowest(simd, self)
+            Panels::new(self.set).lowest(simd, self)
         }
     }
 
     #[test]
     fn every_instruction_set_finds_the_first_of_the_vectors_that_tie() {
-        let (mut rng, mut rule) = (stream(1, 0), Rule::default());
+        let (mut rng, mut set) = (stream(1, 0), VectorSet::default());
         for _ in 0..100 {
-            rule.push(0, &[(); 5].map(|()| f64::from(rng.random_range(0..6))));
+            set.push(0, &[(); 5].map(|()| f64::from(rng.random_range(0..6))));
             let masses = [(); 3].map(|()| f64::from(rng.random_range(0..4)));
-            let belief = Seated { rule: &rule, positions: &[0, 2, 3], masses: &masses };
+            let belief = Seated { set: &set, positions: &[0, 2, 3], masses: &masses };
             for arch in [Arch::Scalar, Arch::new()] {
-                assert_eq!(arch.dispatch(&belief), belief.lowest(0..rule.len()).0);
+                assert_eq!(arch.dispatch(&belief), belief.lowest(0..set.len()).0);
             }
         }
     }

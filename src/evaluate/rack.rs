@@ -7,15 +7,15 @@ use super::rows::dot_at;
 use crate::base::kernel::{Lowest, Packed};
 use crate::base::order::Order;
 use crate::base::real::{Lanes, lowest};
-use crate::policy::Rule;
+use crate::policy::VectorSet;
 
 /// Masses are multiplied by this, and the largest entry is scaled to that, to use the whole range of an `f32`.
 pub(super) const MASS_SCALE: f64 = (1_u64 << 50) as f64;
 const LARGEST_ENTRY: f64 = (1_u128 << 70) as f64;
 
-/// A belief on some of the positions of a shelf, whose vectors are `rule`.
+/// A belief on some of the positions of a shelf, whose vectors are `set`.
 pub(super) struct Seated<'a> {
-    pub rule: &'a Rule,
+    pub set: &'a VectorSet,
     pub positions: &'a [u32],
     pub masses: &'a [f64],
 }
@@ -23,7 +23,7 @@ pub(super) struct Seated<'a> {
 impl Seated<'_> {
     #[inline(always)]
     pub fn value(&self, index: usize) -> f64 {
-        dot_at(self.rule.vector(index), self.positions, self.masses)
+        dot_at(self.set.vector(index), self.positions, self.masses)
     }
 
     /// The first of `indices` with the lowest value, and that value.
@@ -51,23 +51,23 @@ pub(super) struct Rack {
 }
 
 impl Rack {
-    pub fn new(rule: &Rule) -> Self {
-        let states = rule.states();
-        let (mut least, mut most) = (rule.vector(0).to_vec(), rule.vector(0).to_vec());
-        for vector in rule.vectors.chunks_exact(states) {
+    pub fn new(set: &VectorSet) -> Self {
+        let states = set.states();
+        let (mut least, mut most) = (set.vector(0).to_vec(), set.vector(0).to_vec());
+        for vector in set.vectors.chunks_exact(states) {
             for ((least, most), &entry) in least.iter_mut().zip(&mut most).zip(vector) {
                 (*least, *most) =
                     (if entry < *least { entry } else { *least }, if entry > *most { entry } else { *most });
             }
         }
         let scale = LARGEST_ENTRY / least.iter().zip(&most).map(|(least, most)| most - least).fold(1e-200, f64::max);
-        let mut order: Vec<(usize, usize)> = rule.controls.iter().copied().zip(0..).collect();
+        let mut order: Vec<(usize, usize)> = set.controls.iter().copied().zip(0..).collect();
         order.order_by(|vector| vector.0);
         let mut entries = Vec::new();
         let pack = |same: &[(usize, usize)]| {
             entries.clear();
             for &(_, index) in same {
-                entries.extend(rule.vector(index).iter().zip(&least).map(|(entry, least)| (entry - least) * scale));
+                entries.extend(set.vector(index).iter().zip(&least).map(|(entry, least)| (entry - least) * scale));
             }
             (same.iter().map(|vector| vector.1).collect(), Packed::new(&entries, states))
         };

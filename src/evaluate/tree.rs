@@ -42,7 +42,7 @@ impl Tree {
             opening: (prior, Arc::new(Route::bare(passage))),
             is_thorough,
             width: shelves.clone().map(|shelf| shelf.states.len()).max().unwrap_or(model.state_count()),
-            shelf_size: shelves.map(|shelf| shelf.rule.vectors.len()).max().unwrap_or(0),
+            shelf_size: shelves.map(|shelf| shelf.set.vectors.len()).max().unwrap_or(0),
             controller,
         })
     }

@@ -195,7 +195,7 @@ impl Walk {
         let shelves = racks.policy.step(step).shelves();
         order.clear();
         order.extend(picks.iter().enumerate().map(|(history, pick)| {
-            let control = shelves[pick.shelf].rule.controls[pick.index];
+            let control = shelves[pick.shelf].set.controls[pick.index];
             (((pick.shelf as u64) << 16 ^ control as u64) << 24 ^ pick.index as u64, history)
         }));
         // These are the pairs that `base::order` sorts, so this adds no code, and it needs no memory.

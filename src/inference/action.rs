@@ -41,7 +41,7 @@ impl Action {
     /// What the vector at `index` of `shelf` carries.
     #[inline]
     pub fn of(shelf: &Shelf, index: usize) -> Self {
-        if shelf.odds.is_empty() { Self::Control(shelf.rule.controls[index]) } else { Self::Rule(shelf.clone(), index) }
+        if shelf.odds.is_empty() { Self::Control(shelf.set.controls[index]) } else { Self::Rule(shelf.clone(), index) }
     }
 
     /// The controls that may be taken in `state`, each with its probability. A rule has none outside its shelf.

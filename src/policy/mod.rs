@@ -11,7 +11,7 @@ use std::sync::Arc;
 pub use self::controller::Controller;
 pub(crate) use self::luck::Luck;
 pub(crate) use self::place::Place;
-pub(crate) use self::step::{Rule, Shelf, Step};
+pub(crate) use self::step::{Shelf, Step, VectorSet};
 use crate::error::{Error, Result};
 use crate::model::Model;
 use crate::objective::{Objective, Problem, Scratch};
@@ -33,10 +33,10 @@ pub struct Policy {
 impl Policy {
     /// From each step's `(control, vector)` pairs, as another solver might give them.
     pub fn new<Pairs: IntoIterator<Item = (usize, Vec<f64>)>>(steps: impl IntoIterator<Item = Pairs>) -> Result<Self> {
-        let (mut rules, mut states) = (Vec::new(), None);
+        let (mut sets, mut states) = (Vec::new(), None);
         for (step, vectors) in steps.into_iter().enumerate() {
             let fault = |cause: &str| Error::Argument(format!("step {step} of the policy {cause}"));
-            let mut rule = Rule::default();
+            let mut set = VectorSet::default();
             for (control, vector) in vectors {
                 if vector.is_empty() || *states.get_or_insert(vector.len()) != vector.len() {
                     return Err(fault("has a vector that is empty, or not as long as the others"));
@@ -44,18 +44,18 @@ impl Policy {
                 if !vector.iter().all(|entry| entry.abs() <= 1e35) {
                     return Err(fault("has an entry that is not finite, or is larger than 1e35"));
                 }
-                rule.push(control, &vector);
+                set.push(control, &vector);
             }
-            if rule.len() == 0 {
+            if set.len() == 0 {
                 return Err(fault("has no vectors"));
             }
-            rules.push(Arc::new(rule));
+            sets.push(Arc::new(set));
         }
-        Ok(Self::from_rules(rules))
+        Ok(Self::from_sets(sets))
     }
 
-    pub(crate) fn from_rules(rules: Vec<Arc<Rule>>) -> Self {
-        Self::from_steps(rules.into_iter().map(|rule| Step::new(rule.states(), vec![Shelf::whole(rule)])))
+    pub(crate) fn from_sets(sets: Vec<Arc<VectorSet>>) -> Self {
+        Self::from_steps(sets.into_iter().map(|set| Step::new(set.states(), vec![Shelf::whole(set)])))
     }
 
     pub(crate) fn from_steps(steps: impl IntoIterator<Item = Step>) -> Self {
@@ -89,7 +89,7 @@ impl Policy {
     /// If `step` is not below the horizon.
     pub fn control(&self, step: usize, belief: &[f64]) -> usize {
         let (step, choice) = (self.step(step), self.step(step).lowest(belief));
-        step.shelves()[choice.shelf].rule.controls[choice.index]
+        step.shelves()[choice.shelf].set.controls[choice.index]
     }
 
     /// The `(control, vector)` pairs of `step`. A vector that serves only some of the states is 10³⁵ at the others.
@@ -97,8 +97,8 @@ impl Policy {
     /// # Panics
     /// If `step` is not below the horizon.
     pub fn vectors(&self, step: usize) -> impl ExactSizeIterator<Item = (usize, &[f64])> {
-        let rule = self.step(step).in_full();
-        rule.controls.iter().copied().zip(rule.vectors.chunks_exact(rule.states()))
+        let set = self.step(step).in_full();
+        set.controls.iter().copied().zip(set.vectors.chunks_exact(set.states()))
     }
 
     /// For each control, what is still to pay if it is taken at `step` and `belief` and this policy is followed after.
@@ -150,7 +150,7 @@ impl Policy {
         };
         let mut shelves = self.steps().flat_map(Step::shelves);
         let controls =
-            shelves.clone().flat_map(|shelf| &shelf.rule.controls).max().map_or(0, |last| last.saturating_add(1));
+            shelves.clone().flat_map(|shelf| &shelf.set.controls).max().map_or(0, |last| last.saturating_add(1));
         let drawn = shelves.next().map_or(0, |shelf| shelf.odds(0).len() / shelf.states.len());
         let agent = |is_informed: bool| if is_informed { "the informed agent" } else { "the paper's agent" };
         match self.steps.first() {

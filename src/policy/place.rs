@@ -24,8 +24,8 @@ impl Policy {
     pub(crate) fn vector_at(&self, place: Place) -> (usize, Vec<f64>) {
         let step = self.step(place.step);
         let (shelf, mut vector) = (&step.shelves()[place.shelf], vec![OUTSIDE; step.states()]);
-        shelf.states.iter().zip(shelf.rule.vector(place.index)).for_each(|(&x, &entry)| vector[x as usize] = entry);
-        (shelf.rule.controls[place.index], vector)
+        shelf.states.iter().zip(shelf.set.vector(place.index)).for_each(|(&x, &entry)| vector[x as usize] = entry);
+        (shelf.set.controls[place.index], vector)
     }
 }
 

@@ -10,13 +10,13 @@ pub(crate) const OUTSIDE: f64 = 1e35;
 
 /// Vectors that each carry a control.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct Rule {
+pub(crate) struct VectorSet {
     pub controls: Vec<usize>,
     /// End to end, one for each control above.
     pub vectors: Vec<f64>,
 }
 
-impl Rule {
+impl VectorSet {
     #[inline]
     pub fn push(&mut self, control: usize, vector: &[f64]) {
         self.controls.push(control);
@@ -50,20 +50,20 @@ pub(crate) struct Shelf {
     /// In rising order.
     pub states: Arc<[u32]>,
     /// At least one vector.
-    pub rule: Arc<Rule>,
+    pub set: Arc<VectorSet>,
     /// For the informed agent, the probabilities that it draws from, by vector, state and control. Otherwise empty.
     pub odds: Arc<Vec<f64>>,
 }
 
 impl Shelf {
     /// For the paper's agent, over all the states.
-    pub fn whole(rule: Arc<Rule>) -> Self {
-        Self { states: (0..rule.states() as u32).collect(), rule, odds: Arc::default() }
+    pub fn whole(set: Arc<VectorSet>) -> Self {
+        Self { states: (0..set.states() as u32).collect(), set, odds: Arc::default() }
     }
 
     /// The odds of one vector, by state and control.
     pub fn odds(&self, index: usize) -> &[f64] {
-        let size = self.odds.len() / self.rule.len();
+        let size = self.odds.len() / self.set.len();
         &self.odds[index * size..][..size]
     }
 }
@@ -83,7 +83,7 @@ pub(crate) struct Step {
     shelves: Vec<Shelf>,
     /// For each state, the shelves that have it.
     homes: OnceLock<Buckets<usize>>,
-    in_full: OnceLock<Rule>,
+    in_full: OnceLock<VectorSet>,
 }
 
 impl Step {
@@ -127,11 +127,11 @@ impl Step {
         let within =
             |shelf: usize| self.shelves[shelf].states.iter().map(|&x| belief.get(x as usize).copied().unwrap_or(0.0));
         let choose = |shelf: usize| {
-            let (index, value) = self.shelves[shelf].rule.lowest(&within(shelf).collect::<Vec<_>>());
+            let (index, value) = self.shelves[shelf].set.lowest(&within(shelf).collect::<Vec<_>>());
             Choice { shelf, index, value }
         };
         if let Some(shelf) = self.whole() {
-            let (index, value) = shelf.rule.lowest(belief);
+            let (index, value) = shelf.set.lowest(belief);
             return Choice { shelf: 0, index, value };
         }
         let support: Vec<u32> =
@@ -143,16 +143,16 @@ impl Step {
     }
 
     /// Every vector, with an entry for each of the model's states.
-    pub fn in_full(&self) -> &Rule {
-        self.whole().map(|shelf| &*shelf.rule).unwrap_or_else(|| {
+    pub fn in_full(&self) -> &VectorSet {
+        self.whole().map(|shelf| &*shelf.set).unwrap_or_else(|| {
             self.in_full.get_or_init(|| {
-                let mut full = Rule::default();
-                for Shelf { states, rule, .. } in &self.shelves {
+                let mut full = VectorSet::default();
+                for Shelf { states, set, .. } in &self.shelves {
                     let mut vector = vec![OUTSIDE; self.states];
-                    for (index, &control) in rule.controls.iter().enumerate() {
+                    for (index, &control) in set.controls.iter().enumerate() {
                         states
                             .iter()
-                            .zip(rule.vector(index))
+                            .zip(set.vector(index))
                             .for_each(|(&state, &entry)| vector[state as usize] = entry);
                         full.push(control, &vector);
                     }

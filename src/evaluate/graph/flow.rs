@@ -210,6 +210,6 @@ pub(super) fn action_at(policy: &Policy, place: Place) -> Action {
 /// The work of following one belief, for which a lookup in a map counts as some tens.
 fn effort(model: &Model, policy: &Policy) -> usize {
     let shelves = policy.steps().flat_map(|step| step.shelves());
-    let size = shelves.map(|shelf| shelf.rule.vectors.len() + 100 * shelf.states.len()).max().unwrap_or(0);
+    let size = shelves.map(|shelf| shelf.set.vectors.len() + 100 * shelf.states.len()).max().unwrap_or(0);
     (size + model.state_count()).saturating_mul(model.outcome_count().min(16))
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::policy::{Rule, Shelf, Step};
+use crate::policy::{Shelf, Step, VectorSet};
 
 /// No entry of a vector is larger, so that the `f32` kernel cannot overflow.
 const LARGEST: f64 = 1e35;
@@ -43,11 +43,11 @@ impl Entry {
     }
 
     fn of_shelf(shelf: &Shelf) -> Self {
-        let (indices, is_informed) = (0..shelf.rule.len(), !shelf.odds.is_empty());
+        let (indices, is_informed) = (0..shelf.set.len(), !shelf.odds.is_empty());
         let rule = |odds: &[f64]| odds.chunks(odds.len() / shelf.states.len()).map(<[f64]>::to_vec).collect();
         Self {
-            actions: (!is_informed).then(|| shelf.rule.controls.clone()),
-            vectors: indices.clone().map(|index| shelf.rule.vector(index).to_vec()).collect(),
+            actions: (!is_informed).then(|| shelf.set.controls.clone()),
+            vectors: indices.clone().map(|index| shelf.set.vector(index).to_vec()).collect(),
             rules: is_informed.then(|| indices.map(|index| rule(shelf.odds(index))).collect()),
             ..Self::default()
         }
@@ -94,7 +94,7 @@ impl Entry {
         };
         Ok(Shelf {
             states: states.into(),
-            rule: Arc::new(Rule { controls, vectors: vectors.concat() }),
+            set: Arc::new(VectorSet { controls, vectors: vectors.concat() }),
             odds: Arc::new(odds),
         })
     }

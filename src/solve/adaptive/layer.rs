@@ -7,7 +7,7 @@ use super::space::Space;
 use crate::base::columns::Columns;
 use crate::base::real::{lowest, sum_of};
 use crate::model::First;
-use crate::policy::{Rule, Shelf, Step};
+use crate::policy::{Shelf, Step, VectorSet};
 
 /// The masses of a belief that are not zero, by position in its block.
 pub(super) type Masses = [(u32, f64)];
@@ -28,7 +28,7 @@ pub(super) struct Find {
 #[derive(Default)]
 pub(super) struct Rack {
     pub block: usize,
-    pub rule: Arc<Rule>,
+    pub set: Arc<VectorSet>,
     /// As in [`Shelf`].
     pub odds: Arc<Vec<f64>>,
     /// For each vector, the last pass in which a trial relied on it.
@@ -44,7 +44,7 @@ impl Rack {
 
     /// Adds a vector, and returns its position.
     pub fn push(&mut self, control: usize, vector: &[f64], odds: &[f64]) -> usize {
-        Arc::make_mut(&mut self.rule).push(control, vector);
+        Arc::make_mut(&mut self.set).push(control, vector);
         if !odds.is_empty() {
             Arc::make_mut(&mut self.odds).extend_from_slice(odds);
         }
@@ -60,7 +60,7 @@ impl Rack {
     }
 
     pub fn head(&self, index: usize) -> Head {
-        Head { control: self.rule.controls[index], odds: self.odds(index).to_vec() }
+        Head { control: self.set.controls[index], odds: self.odds(index).to_vec() }
     }
 
     pub fn len(&self) -> usize {
@@ -77,18 +77,18 @@ impl Rack {
         if self.len() == 1 {
             return 0;
         }
-        self.columns.get_or_init(|| Columns::new(&self.rule.vectors, self.rule.states())).lowest(masses)
+        self.columns.get_or_init(|| Columns::new(&self.set.vectors, self.set.states())).lowest(masses)
     }
 
     /// The value of the lowest vector.
     pub fn value(&self, masses: &Masses) -> f64 {
-        lowest(self.rule.vectors.chunks_exact(self.rule.states()).map(|vector| value_at(vector, masses))).1
+        lowest(self.set.vectors.chunks_exact(self.set.states()).map(|vector| value_at(vector, masses))).1
     }
 
     /// Drops the vectors that are not `kept`, with their finds.
     pub fn retain(&mut self, kept: &[bool]) {
         let mut rack = Self::new(self.block);
-        let mut keep = |index: usize| rack.push(self.rule.controls[index], self.rule.vector(index), self.odds(index));
+        let mut keep = |index: usize| rack.push(self.set.controls[index], self.set.vector(index), self.odds(index));
         let positions: Vec<Option<usize>> = (0..self.len()).map(|index| kept[index].then(|| keep(index))).collect();
         rack.finds =
             self.finds.drain(..).filter_map(|find| Some(Find { vector: positions[find.vector]?, ..find })).collect();
@@ -136,7 +136,7 @@ impl Layer {
 
     /// How far apart the entries of its vectors are.
     pub fn range(&self) -> f64 {
-        let entries = self.racks.iter().flat_map(|rack| &rack.rule.vectors);
+        let entries = self.racks.iter().flat_map(|rack| &rack.set.vectors);
         let (low, high) = entries.fold((f64::MAX, f64::MIN), |(low, high), &entry| {
             (if entry < low { entry } else { low }, if entry > high { entry } else { high })
         });
@@ -146,7 +146,7 @@ impl Layer {
     pub fn step(&self, space: &Space) -> Step {
         let shelf = |rack: &Rack| Shelf {
             states: Arc::clone(&space.block(rack.block).states),
-            rule: Arc::clone(&rack.rule),
+            set: Arc::clone(&rack.set),
             odds: Arc::clone(&rack.odds),
         };
         Step::new(space.problem.model.state_count(), self.racks.iter().map(shelf).collect())

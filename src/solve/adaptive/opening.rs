@@ -72,7 +72,7 @@ pub(super) async fn layers(
         for rack in layers[..acting].iter_mut().flat_map(|layer| &mut layer.racks) {
             let moves = &space.block(rack.block).moves;
             let kept: Vec<bool> =
-                rack.rule.controls.iter().map(|&control| moves.iter().any(|way| way.control == control)).collect();
+                rack.set.controls.iter().map(|&control| moves.iter().any(|way| way.control == control)).collect();
             if kept.contains(&false) {
                 rack.retain(&kept);
             }
@@ -102,8 +102,8 @@ fn needed_moves(space: &Space, floor: &Floor, layers: &[Layer]) -> Vec<Vec<bool>
             for (way, is_needed) in block.moves.iter().zip(&mut needed[rack.block]).filter(|entry| !*entry.1) {
                 let least = floor.after(space, step, way.control);
                 let beats = |index: usize| {
-                    let mut entries = block.states.iter().zip(rack.rule.vector(index));
-                    rack.rule.controls[index] != way.control
+                    let mut entries = block.states.iter().zip(rack.set.vector(index));
+                    rack.set.controls[index] != way.control
                         && entries.all(|(&state, &known)| known < least(state as usize))
                 };
                 *is_needed = !(0..rack.len()).any(beats);

@@ -43,10 +43,10 @@ impl Rival<'_> {
             return lead.outcome.clone();
         };
         let informed = |shelf: &Shelf| {
-            let odds = shelf.rule.controls.iter().flat_map(|&control| rules.always(control)).collect();
-            let mut rule = Arc::clone(&shelf.rule);
-            Arc::make_mut(&mut rule).controls.fill(0);
-            Shelf { states: Arc::clone(&shelf.states), rule, odds: Arc::new(odds) }
+            let odds = shelf.set.controls.iter().flat_map(|&control| rules.always(control)).collect();
+            let mut set = Arc::clone(&shelf.set);
+            Arc::make_mut(&mut set).controls.fill(0);
+            Shelf { states: Arc::clone(&shelf.states), set, odds: Arc::new(odds) }
         };
         let steps = policy.steps().map(|step| Step::new(step.states(), step.shelves().iter().map(informed).collect()));
         Outcome { policy: Policy::from_steps(steps), upper_bound: *upper_bound, ..lead.outcome.clone() }

@@ -201,7 +201,7 @@ impl Rules {
             query.clear();
             query.extend(range.clone().map(|sight| (self.sights[sight], (joint[sight] * scale) as f32)));
             let link = next.lowest(query);
-            let (vector, survival) = (next.rule.vector(link), self.problem.model.survival());
+            let (vector, survival) = (next.set.vector(link), self.problem.model.survival());
             futures.extend(self.sights[range].iter().map(|&state| survival * vector[state as usize]));
             links.push(link);
         }

@@ -18,7 +18,7 @@ use crate::base::task::{Pace, SCALAR, Task};
 use crate::error::Result;
 use crate::model::{Blocks, Move};
 use crate::objective::{Problem, Tangents};
-use crate::policy::{Policy, Rule, Shelf, Step};
+use crate::policy::{Policy, Shelf, Step, VectorSet};
 
 pub(super) fn task(problem: Problem, tangents: Tangents, memory: usize) -> Task<Outcome> {
     Task::new(|pace| async move {
@@ -43,7 +43,7 @@ struct Pruning<'a> {
 /// Vectors that stand for a larger set.
 #[derive(Default)]
 struct Plans {
-    rule: Rule,
+    set: VectorSet,
     /// The most that any value has risen for want of the others, as a share of the size of its costs.
     loss: f64,
 }
@@ -68,7 +68,7 @@ impl Pruning<'_> {
             let mut layer = Layer::new();
             for block in blocks {
                 let plans = self.prune(self.choices(step, block, layers.last()).await?).await;
-                self.bytes += 8 * plans.rule.vectors.len();
+                self.bytes += 8 * plans.set.vectors.len();
                 layer.push((block, plans));
             }
             layers.push(layer);
@@ -87,10 +87,10 @@ impl Pruning<'_> {
         for choice in &block.moves {
             let (control, states) = (choice.control, &block.states);
             let now = with_costs(control, states, &self.tangents.stage[control], model.stage_costs(step, control));
-            let Plans { rule, loss } = self.with_futures(self.prune(now).await, choice, next).await?;
-            self.check_room(union.rule.vectors.len() + rule.vectors.len())?;
-            union.rule.controls.extend(rule.controls);
-            union.rule.vectors.extend(rule.vectors);
+            let Plans { set, loss } = self.with_futures(self.prune(now).await, choice, next).await?;
+            self.check_room(union.set.vectors.len() + set.vectors.len())?;
+            union.set.controls.extend(set.controls);
+            union.set.vectors.extend(set.vectors);
             union.loss = union.loss.max(loss);
         }
         Ok(union)
@@ -101,12 +101,12 @@ impl Pruning<'_> {
         let sensor = &choice.sensor.by_outcome;
         for (outcome, branch) in choice.branches.iter().enumerate().filter(|entry| sensor.row(entry.0).len() > 0) {
             let after = plans_of(next, branch.block);
-            let (mut weighed, mut future) = (vec![0.0; choice.motion.outcomes()], vec![0.0; sum.rule.states()]);
-            let mut futures = Plans { rule: Rule::default(), loss: after.loss };
-            for vector in after.rule.vectors.chunks_exact(after.rule.states()) {
+            let (mut weighed, mut future) = (vec![0.0; choice.motion.outcomes()], vec![0.0; sum.set.states()]);
+            let mut futures = Plans { set: VectorSet::default(), loss: after.loss };
+            for vector in after.set.vectors.chunks_exact(after.set.states()) {
                 sensor.row(outcome).for_each(|(arrival, p)| weighed[arrival] = p * vector[arrival - branch.offset]);
                 choice.motion.pull(&weighed, &mut future);
-                futures.rule.push(choice.control, &future);
+                futures.set.push(choice.control, &future);
                 self.pace.spend((2 * SCALAR).saturating_mul(choice.motion.by_state.non_zeros())).await;
             }
             sum = self.cross_sum(&sum, &self.prune(futures).await).await?;
@@ -115,26 +115,27 @@ impl Pruning<'_> {
     }
 
     async fn cross_sum(&self, left: &Plans, right: &Plans) -> Result<Plans> {
-        let (loss, left, right) = (left.loss.max(right.loss), &left.rule, &right.rule);
+        let (loss, left, right) = (left.loss.max(right.loss), &left.set, &right.set);
         let (count, states) = (left.len().saturating_mul(right.len()), left.states());
         self.check_room(count.saturating_mul(states + 4))?;
-        let mut rule = Rule { controls: vec![left.controls[0]; count], vectors: Vec::with_capacity(count * states) };
+        let mut set =
+            VectorSet { controls: vec![left.controls[0]; count], vectors: Vec::with_capacity(count * states) };
         for a in left.vectors.chunks_exact(states) {
-            right.vectors.chunks_exact(states).for_each(|b| rule.vectors.extend(a.iter().zip(b).map(|(a, b)| a + b)));
+            right.vectors.chunks_exact(states).for_each(|b| set.vectors.extend(a.iter().zip(b).map(|(a, b)| a + b)));
         }
         // Adding one vector to a pruned set leaves it pruned.
         Ok(if left.len() == 1 || right.len() == 1 {
-            Plans { rule, loss }
+            Plans { set, loss }
         } else {
-            self.prune(Plans { rule, loss }).await
+            self.prune(Plans { set, loss }).await
         })
     }
 
-    async fn prune(&self, Plans { rule, loss }: Plans) -> Plans {
-        let (useful, lost) = envelope(&rule.vectors, rule.states(), self.pace).await;
-        let mut kept = Rule::default();
-        useful.into_iter().for_each(|index| kept.push(rule.controls[index], rule.vector(index)));
-        Plans { rule: kept, loss: loss + lost }
+    async fn prune(&self, Plans { set, loss }: Plans) -> Plans {
+        let (useful, lost) = envelope(&set.vectors, set.states(), self.pace).await;
+        let mut kept = VectorSet::default();
+        useful.into_iter().for_each(|index| kept.push(set.controls[index], set.vector(index)));
+        Plans { set: kept, loss: loss + lost }
     }
 
     /// The policy, and bounds that allow for rounding and for every vector that was dropped.
@@ -142,9 +143,9 @@ impl Pruning<'_> {
         let (mut value, mut loss) = (self.problem.constant(), 0.0_f64);
         for first in &self.blocks.first {
             let plans = plans_of(&layers[0], first.block);
-            let mut belief = vec![0.0; plans.rule.states()];
+            let mut belief = vec![0.0; plans.set.states()];
             first.belief.iter().for_each(|&(position, mass)| belief[position as usize] = mass);
-            value += first.probability * plans.rule.lowest(&belief).1;
+            value += first.probability * plans.set.lowest(&belief).1;
             loss = loss.max(plans.loss);
         }
         let reward = most_reward(&self.problem, self.pace).await;
@@ -153,7 +154,7 @@ impl Pruning<'_> {
         layers.pop();
         let shelf = |(block, plans): (usize, Plans)| Shelf {
             states: self.blocks.all[block].states.clone(),
-            rule: Arc::new(plans.rule),
+            set: Arc::new(plans.set),
             odds: Arc::default(),
         };
         let states = self.problem.model.state_count();
@@ -177,6 +178,6 @@ fn with_costs(control: usize, states: &[u32], tangents: &[f64], (factor, costs):
     let vectors = tangents
         .chunks_exact(costs.len())
         .flat_map(|tangent| states.iter().map(|&state| tangent[state as usize] + factor * costs[state as usize]));
-    let rule = Rule { controls: vec![control; tangents.len() / costs.len()], vectors: vectors.collect() };
-    Plans { rule, loss: 0.0 }
+    let set = VectorSet { controls: vec![control; tangents.len() / costs.len()], vectors: vectors.collect() };
+    Plans { set, loss: 0.0 }
 }

@@ -158,7 +158,7 @@ impl Tree {
         let mut untried: Vec<usize> = match &self.following {
             None => belief.controls(model).collect(),
             Some(policy) => {
-                let entries = policy.step(step).shelves().iter().map(|shelf| shelf.rule.vectors.len()).sum::<usize>();
+                let entries = policy.step(step).shelves().iter().map(|shelf| shelf.set.vectors.len()).sum::<usize>();
                 pace.spend(SCALAR.saturating_mul(entries)).await;
                 vec![policy.control(step, &belief.in_full(model.state_count()))]
             }

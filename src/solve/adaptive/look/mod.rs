@@ -142,7 +142,7 @@ impl<'a> Look<'a> {
         let (rack, block) = (layer.rack(belief.block), self.space.block(belief.block));
         let (held, value) = self.lowest(rack, belief);
         let Some(rules) = &self.space.rules else {
-            let index = block.moves.partition_point(|way| way.control < rack.rule.controls[held]);
+            let index = block.moves.partition_point(|way| way.control < rack.set.controls[held]);
             return self.look_ahead(layer, belief, index) - value;
         };
         belief.widen(block.states.len(), &mut self.dense);
@@ -190,7 +190,7 @@ impl<'a> Look<'a> {
         for (branch, probability, masses) in fan.branches() {
             let rack = next.rack(act.way.branches[branch].block);
             future += if probability < RAREST_BRANCH * schedule.care() {
-                value_at(rack.rule.vector(spare(spares, belief.step, act, branch, rack, work)), masses)
+                value_at(rack.set.vector(spare(spares, belief.step, act, branch, rack, work)), masses)
             } else {
                 let (link, value) = lowest(rack, masses, probability, schedule, query, work);
                 links[branch] = link;
@@ -206,7 +206,7 @@ impl<'a> Look<'a> {
         for (branch, link) in links.iter_mut().enumerate().filter(|(_, link)| **link == UNKNOWN) {
             *link = spare(&mut self.spares, belief.step, act, branch, rack(branch), &mut self.work);
         }
-        act.vector(&self.dense, TRIAL_TRACE, |branch| rack(branch).rule.vector(links[branch]), &mut self.bench);
+        act.vector(&self.dense, TRIAL_TRACE, |branch| rack(branch).set.vector(links[branch]), &mut self.bench);
         self.work += act.work();
     }
 }
@@ -222,7 +222,7 @@ fn lowest(
 ) -> (usize, f64) {
     if rack.len() == 1 {
         *work += SCALAR * masses.len();
-        return (0, value_at(&rack.rule.vectors, masses));
+        return (0, value_at(&rack.set.vectors, masses));
     }
     let (least, scale) = (NEGLIGIBLE_IN_QUERY * schedule.care() * total / masses.len() as f64, total.recip());
     query.resize(query.len().max(masses.len()), (0, 0.0));
@@ -233,7 +233,7 @@ fn lowest(
     });
     *work += 2 * (kept + 2) * rack.len() + 3 * SCALAR * (masses.len() + 16);
     let index = rack.lowest(&query[..kept]);
-    (index, value_at(rack.rule.vector(index), masses))
+    (index, value_at(rack.set.vector(index), masses))
 }
 
 /// A link for a branch that the belief all but rules out. It decides how well the vector serves other beliefs.

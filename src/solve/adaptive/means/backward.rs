@@ -38,15 +38,15 @@ impl<'a> Ahead<'a> {
     }
 
     fn packed(&self, block: usize) -> &Packed {
-        let (slot, rule) = (self.layer.slot(block), &self.layer.rack(block).rule);
-        self.packed[slot].1.get_or_init(|| Packed::new(&rule.vectors, rule.states()))
+        let (slot, set) = (self.layer.slot(block), &self.layer.rack(block).set);
+        self.packed[slot].1.get_or_init(|| Packed::new(&set.vectors, set.states()))
     }
 
     /// The vector of this `link`, in a `block` of this many `states`.
     #[inline]
     fn vector(&self, block: usize, states: usize, link: u32) -> &'a [f64] {
         let slot = self.layer.slot(block);
-        &self.layer.racks[slot].rule.vectors[(link - self.packed[slot].0) as usize * states..][..states]
+        &self.layer.racks[slot].set.vectors[(link - self.packed[slot].0) as usize * states..][..states]
     }
 
     /// The most vectors that a belief is compared with after `act`.

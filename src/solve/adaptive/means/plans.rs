@@ -121,7 +121,7 @@ pub(super) fn shelve(space: &Space, made: &[Made], layer: &mut Layer) -> Vec<Own
             let digest = vector.iter().fold(0, |digest: u64, entry| digest.rotate_left(7) ^ entry.to_bits());
             let first =
                 *seen.entry(mix(block, (digest >> 32) as usize) ^ mix(0, digest as usize)).or_insert(rack.len());
-            if first == rack.len() || rack.rule.vector(first) != vector {
+            if first == rack.len() || rack.set.vector(first) != vector {
                 rack.push(control, vector, &odds[index * size..][..size]);
                 owners.push(Owner { node, block });
             }

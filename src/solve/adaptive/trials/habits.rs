@@ -14,6 +14,13 @@ use crate::solve::adaptive::tuning::{NEGLIGIBLE_IN_OFFER, OFFER_SAMPLE};
 /// What starting a run costs, even if it makes no move.
 const RUN_WORK: usize = 1 << 13;
 
+/// A vector that runs have used, and the sum of the beliefs at which they did.
+struct Use {
+    block: usize,
+    vector: usize,
+    sum: Vec<f64>,
+}
+
 impl Trials {
     /// The vectors that the policy uses most at each step of a `horizon`, as many as take `work` to back up. Each is offered
     /// at the mean of the beliefs that use it, so that few offers make up a whole policy.
@@ -26,30 +33,29 @@ impl Trials {
         pace: &Pace<Outcome>,
     ) -> Offers {
         let (began, mut visits) = (pace.total(), 0);
-        // For each vector that is used, with its block: the sum of the beliefs at which it is.
-        let (mut sums, mut positions): (Vec<(usize, usize, Vec<f64>)>, Table<usize>) = Default::default();
+        let (mut uses, mut positions) = (Vec::new(), Table::default());
         let mut by_step: Vec<Vec<usize>> = Vec::new();
         while (pace.total() - began) as f64 <= OFFER_SAMPLE * work {
             let path = self.follow_policy(&mut look, layers, pace).await;
             by_step.resize(by_step.len().max(path.len()), Vec::new());
             for ((belief, _), met) in path.iter().zip(&mut by_step) {
                 let (block, vector) = (belief.block, look.lowest(layers[0].rack(belief.block), belief).0);
-                let position = *positions.entry(mix(block, vector)).or_insert(sums.len());
-                if position == sums.len() {
-                    sums.push((block, vector, vec![0.0; look.space.block(block).states.len()]));
+                let position = *positions.entry(mix(block, vector)).or_insert(uses.len());
+                if position == uses.len() {
+                    uses.push(Use { block, vector, sum: vec![0.0; look.space.block(block).states.len()] });
                 }
-                belief.masses.iter().for_each(|&(at, mass)| sums[position].2[at as usize] += mass);
+                belief.masses.iter().for_each(|&(at, mass)| uses[position].sum[at as usize] += mass);
                 met.push(position);
                 visits += 1;
             }
             pace.spend(RUN_WORK + std::mem::take(&mut look.work)).await;
         }
-        let offer = |(block, vector, sum): (usize, usize, Vec<f64>)| {
+        let offer = |Use { block, vector, sum }| {
             let mean =
                 Belief::new(0, block, (0..).zip(sum.iter().copied()), NEGLIGIBLE_IN_OFFER * look.schedule.care());
             Arc::new(Offer { block, belief: mean.narrowed(), head: layers[0].rack(block).head(vector) })
         };
-        let seen = Sightings { offers: sums.into_iter().map(offer).collect(), by_step };
+        let seen = Sightings { offers: uses.into_iter().map(offer).collect(), by_step };
         let step_work = (pace.total() - began) as f64 / f64::from(visits);
         Offers::new(&seen, horizon, work, |offer| step_work + look.space.act(0, offer.block, 0).work() as f64)
     }

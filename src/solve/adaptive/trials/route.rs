@@ -63,10 +63,7 @@ impl Guides {
                 Turn::Move(index) => Some(index),
                 Turn::Policy if look.space.rules.is_some() => None,
                 Turn::Policy => Some(
-                    look.space
-                        .block(belief.block)
-                        .moves
-                        .partition_point(|way| way.control < rack.rule.controls[held.0]),
+                    look.space.block(belief.block).moves.partition_point(|way| way.control < rack.set.controls[held.0]),
                 ),
             };
             let next = match (taken, &look.space.rules) {
