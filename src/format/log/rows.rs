@@ -47,6 +47,7 @@ impl Sheet<'_> {
             let others = if unfinished.next().is_some() { ", as are those that end other runs" } else { "" };
             self.warn(row.offset, format!("no row follows this last control, so it is ignored{others}"));
         }
+        self.warn_of_empty_run(&runs);
         self.warn_of_blank_lines(&runs);
         Ok(runs)
     }
@@ -162,6 +163,20 @@ impl Sheet<'_> {
         let unmeasured = last.zip(run.spare).map(|(last, offset)| (last.step + 1, offset));
         run.rows.extend(unmeasured.map(|(step, offset)| Row { offset, step, measurement: "".into(), control: None }));
         Ok(())
+    }
+
+    /// A spreadsheet's row of totals looks like a run in which nothing happened.
+    fn warn_of_empty_run(&mut self, runs: &IndexMap<String, Run>) {
+        let Some((name, run)) = runs.last().filter(|_| runs.len() > 1) else { return };
+        if let [Row { offset, measurement, control: None, .. }] = &run.rows[..]
+            && measurement.trim().is_empty()
+        {
+            let cause = format!(
+                "the run {} has no measurement and no control; if this row is a total, delete it",
+                quoted(name)
+            );
+            self.warn(*offset, cause);
+        }
     }
 
     /// In a table of one column, an empty line may have been meant as a step.

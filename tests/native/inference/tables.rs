@@ -115,6 +115,8 @@ fn what_is_assumed_of_a_log_is_said() {
     assert!(ignored.runs[0].path().len() == 2 && ignored.warnings[0].message.contains("last control"));
     let unmeasured = read(&model(), "measurement,control\nquiet,wander\n,\n").unwrap();
     assert!(unmeasured.runs[0].smoothed(1) == [0.5, 0.5] && unmeasured.warnings.is_empty());
+    let summed = read(&model(), "run,step,measurement,control\na,0,quiet,rest\na,1,quiet,\nTotal,1,,\n").unwrap();
+    assert!(summed.warnings[0].line == 4 && summed.warnings[0].message.contains("`Total` has no measurement"));
 }
 
 #[test]
