@@ -61,7 +61,7 @@ impl Bounds {
             Some(lower) if mean < lower - slack => (format!("is below the proved lower bound, {lower:.6}"), true),
             // A sample with no spread has no error to cover what it missed.
             None if score.runs.is_some() && error <= rounding && mean < upper - 100.0 * slack => {
-                (format!("was the same in every run, and is below the upper bound, {upper:.6}"), false)
+                (format!("hardly varied from run to run, and is below the upper bound, {upper:.6}"), false)
             }
             _ => return None,
         };
