@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use clap::Args;
-use smoother_entropy::{Budget, Model, Objective, Policy, Runs, Solver, evaluate, format};
+use smoother_entropy::{Budget, Model, Objective, Policy, Runs, evaluate, format};
 
-use crate::timing::{Spread, run_for, seeded, timed};
+use crate::timing::{Spread, fresh, run_for, seeded, timed};
 use crate::{qmdp, rock_sample};
 
 #[derive(Args)]
@@ -62,7 +62,7 @@ impl Options {
             |policy: &Policy| evaluate(model, policy, objective, Runs::scaled(model, 20_000)).unwrap().objective;
         let (mut bounds, mut excess, mut error) = (vec![Vec::new(); self.times.len()], f64::MIN, 0.0);
         let scored = Spread::of(|seed| {
-            let (mut used, mut solver) = timed(|| Solver::new(model, objective, seeded(seed)).unwrap());
+            let (mut used, mut solver) = timed(|| fresh(model, self.beta, seeded(seed)));
             for (time, bounds) in self.times.iter().zip(&mut bounds) {
                 let (seconds, solution) = timed(|| run_for(&mut solver, time - used));
                 used += seconds;
@@ -81,9 +81,8 @@ impl Options {
         }
         println!("  ours, scored: {scored} ± {error:.4}; at worst {excess:.1} standard errors short of its bound");
         if self.beta != 0.0 {
-            let solver = |seed| Solver::new(model, Objective::smoother(0.0), seeded(seed)).unwrap();
-            let plain =
-                Spread::of(|seed| -score(&run_for(&mut solver(seed), self.times[self.times.len() - 1]).policy).mean);
+            let seconds = self.times[self.times.len() - 1];
+            let plain = Spread::of(|seed| -score(&run_for(&mut fresh(model, 0.0, seeded(seed)), seconds).policy).mean);
             println!("  ours for β = 0, scored at this β: {plain}");
         }
         let theirs = score(&qmdp::policy(model));
@@ -92,7 +91,7 @@ impl Options {
             return;
         }
         // SARSOP stops at this gap too.
-        let proved = run_for(&mut Solver::new(model, objective, Budget::gap(1e-3)).unwrap(), self.peer_time);
+        let proved = run_for(&mut fresh(model, 0.0, Budget::gap(1e-3)), self.peer_time);
         let (least, most) = (-proved.upper_bound, -proved.lower_bound.unwrap_or(f64::NEG_INFINITY));
         println!("  ours with a lower bound, {} s: {least:.4} to {most:.4}", self.peer_time);
         let progress = sarsop.map(|binary| progress(binary, file, self.peer_time)).unwrap_or_default();

@@ -12,6 +12,11 @@ pub fn grid(rows: usize, columns: usize, horizon: usize) -> Model {
     Grid::new(rows, columns).model().and_then(|model| model.with_horizon(horizon)).unwrap()
 }
 
+/// A solver that has yet to find the blocks, which a model remembers from its last solve.
+pub fn fresh(model: &Model, beta: f64, settings: impl Into<Settings>) -> Solver {
+    Solver::new(&model.with_informed(model.is_informed()), Objective::smoother(beta), settings).unwrap()
+}
+
 pub fn seeded(seed: u64) -> Settings {
     let mut settings = Settings::default();
     settings.seed = seed;
@@ -44,7 +49,7 @@ pub fn pass(solver: &mut Solver) -> (f64, Solution) {
 
 /// The seconds of solving after which the policy first scores at or below `target`.
 pub fn time_to(model: &Model, beta: f64, target: f64, settings: Settings) -> f64 {
-    let (mut total, mut solver) = timed(|| Solver::new(model, Objective::smoother(beta), settings).unwrap());
+    let (mut total, mut solver) = timed(|| fresh(model, beta, settings));
     for _ in 0..100 {
         let (seconds, solution) = pass(&mut solver);
         total += seconds;
