@@ -129,16 +129,23 @@ fn ranked<T, K: Key>(items: &[T], key: impl Fn(&T) -> K) -> Vec<(u64, usize)> {
 fn select_among_few<T, K: Key>(items: &[T], position: usize, key: impl Fn(&T) -> K) -> (u64, usize) {
     let least = &mut [(u64::MAX, usize::MAX); FEW][..=position];
     for (index, item) in items.iter().enumerate() {
-        let (ranked, mut at) = ((key(item).rank(), index), position);
-        if ranked < least[at] {
-            while at > 0 && ranked < least[at - 1] {
-                least[at] = least[at - 1];
-                at -= 1;
-            }
-            least[at] = ranked;
+        let ranked = (key(item).rank(), index);
+        if ranked < least[position] {
+            insert(least, ranked);
         }
     }
     least[position]
+}
+
+/// Puts `ranked` in its place among the `least`, whose last it displaces.
+#[inline(never)]
+fn insert(least: &mut [(u64, usize)], ranked: (u64, usize)) {
+    let mut at = least.len() - 1;
+    while at > 0 && ranked < least[at - 1] {
+        least[at] = least[at - 1];
+        at -= 1;
+    }
+    least[at] = ranked;
 }
 
 #[inline(never)]

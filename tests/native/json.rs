@@ -66,7 +66,7 @@ fn writing_then_reading_gives_the_same_world() {
 
 #[test]
 fn each_fault_is_refused_where_it_is_with_its_cause() {
-    let faults: [(&str, &str, &str, &[&str]); 16] = [
+    let faults: [(&str, &str, &str, &[&str]); 19] = [
         (GRID, "\"blocked\"", "\"blokced\"", &["m.json:13:5", "unknown key `blokced`", "did you mean `blocked`"]),
         (GRID, "\"beta\"", "\"comment\"", &[":4:3", "unknown key `comment`"]),
         (GRID, "\"deviation\"", "\"sigma\"", &[":10:", "unknown key `sigma`"]),
@@ -82,6 +82,9 @@ fn each_fault_is_refused_where_it_is_with_its_cause() {
         (MODEL, "{\"away\": 1}", "{\"awya\": 1}", &[":13:24", "did you mean `away`"]),
         (MODEL, "[1, 0]", "[1]", &[":19:", "needs 2"]),
         (MODEL, "[\"home\", \"away\"]", "2000000000", &[":5:15", "too many states"]),
+        (MODEL, "[\"home\", \"away\"]", "2.5", &[":5:", "a count or a list of names"]),
+        (GRID, "beacon", "becon", &[":10:", "`becon`", "beacon"]),
+        (GRID, "beacon", "camera", &[":10:", "a `camera` sensor takes `error`"]),
         (MODEL, "\"horizon\": 2,", "", &["missing key `horizon`"]),
     ];
     faults.iter().for_each(|(text, from, to, parts)| assert_refused(read(&text.replace(from, to)), parts));

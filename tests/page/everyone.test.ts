@@ -11,9 +11,9 @@ const site = await launch();
 after(() => site.close());
 
 // A guard against growth, a little above the size that docs/page.md gives.
-test("the built folder is at most 555 KiB gzipped", () => {
+test("the built folder is at most 550 KiB gzipped", () => {
   const size = readdirSync("dist").reduce((sum, file) => sum + gzipSync(readFileSync(`dist/${file}`)).length, 0);
-  assert(size <= 555 * 1024, `${size} bytes`);
+  assert(size <= 550 * 1024, `${size} bytes`);
 });
 
 test("every file that the page loads is named by its contents", () => {

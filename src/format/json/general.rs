@@ -1,8 +1,10 @@
 //! A general model as JSON: everything that [`ModelBuilder`](crate::ModelBuilder) takes, under the same names.
 
-use std::fmt::Display;
+use std::fmt::{self, Display};
 
-use serde::{Deserialize, Serialize};
+use serde::de::value::SeqAccessDeserializer;
+use serde::de::{SeqAccess, Visitor};
+use serde::{Deserialize, Deserializer, Serialize};
 
 use super::rows::{Row, matrix};
 use super::sensors::{SensorText, Sensors};
@@ -39,11 +41,34 @@ pub(super) struct General {
     terminal_costs: Option<Row>,
 }
 
-#[derive(Serialize, Deserialize)]
-#[serde(untagged, expecting = "expected a count or a list of names")]
+#[derive(Serialize)]
+#[serde(untagged)]
 enum NameList {
     Count(u64),
     Names(Vec<String>),
+}
+
+/// By hand, because an untagged enum would lose the position of a fault inside it.
+impl<'de> Deserialize<'de> for NameList {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> std::result::Result<Self, D::Error> {
+        struct Either;
+        impl<'de> Visitor<'de> for Either {
+            type Value = NameList;
+
+            fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+                formatter.write_str("a count or a list of names")
+            }
+
+            fn visit_u64<E>(self, count: u64) -> std::result::Result<NameList, E> {
+                Ok(NameList::Count(count))
+            }
+
+            fn visit_seq<A: SeqAccess<'de>>(self, names: A) -> std::result::Result<NameList, A::Error> {
+                Vec::deserialize(SeqAccessDeserializer::new(names)).map(NameList::Names)
+            }
+        }
+        deserializer.deserialize_any(Either)
+    }
 }
 
 impl General {

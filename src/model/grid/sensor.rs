@@ -1,15 +1,16 @@
-//! The sensors of a grid. A new one is a variant, an arm of `build`, and the function that the arm calls.
+//! The sensors of a grid. A new one is a variant, its keys in `deserialize`, an arm of `build`, and the function that calls.
 
-use serde::{Deserialize, Serialize};
+use serde::de::Error as _;
+use serde::{Deserialize, Deserializer, Serialize};
 
 use super::{Cell, Layout, SIDES, check_probability};
 use crate::error::{Error, Result};
 use crate::model::{Gaussian, Matrix, Names, Sensor};
 
 /// What a robot on a [`Grid`](crate::Grid) measures.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 #[cfg_attr(bindings, derive(tsify::Tsify))]
-#[serde(tag = "kind", rename_all = "kebab-case", deny_unknown_fields)]
+#[serde(tag = "kind", rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum GridSensor {
     /// How many of the cell's four sides report a wall. This is the paper's sensor.
@@ -39,6 +40,31 @@ pub enum GridSensor {
 impl Default for GridSensor {
     fn default() -> Self {
         Self::WallCount { error: 0.1 }
+    }
+}
+
+/// By hand, since for a tag among the keys serde would buffer them, which loses their places and adds to the download.
+impl<'de> Deserialize<'de> for GridSensor {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> std::result::Result<Self, D::Error> {
+        #[derive(Deserialize)]
+        #[serde(deny_unknown_fields, expecting = "a sensor: an object with a `kind`")]
+        struct Keys {
+            kind: String,
+            error: Option<f64>,
+            cell: Option<Cell>,
+            deviation: Option<f64>,
+        }
+        let Keys { kind, error, cell, deviation } = Keys::deserialize(deserializer)?;
+        let takes = |keys: &str| Err(D::Error::custom(format!("a `{kind}` sensor takes {keys}, and no other key")));
+        match (kind.as_str(), error, cell, deviation) {
+            ("wall-count", Some(error), None, None) => Ok(Self::WallCount { error }),
+            ("each-wall", Some(error), None, None) => Ok(Self::EachWall { error }),
+            ("camera", Some(error), None, None) => Ok(Self::Camera { error }),
+            ("wall-count" | "each-wall" | "camera", ..) => takes("`error`"),
+            ("beacon", None, Some(cell), Some(deviation)) => Ok(Self::Beacon { cell, deviation }),
+            ("beacon", ..) => takes("`cell` and `deviation`"),
+            _ => Err(D::Error::unknown_variant(&kind, &["wall-count", "each-wall", "beacon", "camera"])),
+        }
     }
 }
 
