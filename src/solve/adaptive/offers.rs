@@ -28,9 +28,19 @@ pub(super) struct Sightings {
     pub by_step: Vec<Vec<usize>>,
 }
 
+/// What a search with a horizon can take.
+#[derive(Clone, Copy)]
+pub(super) struct Appetite {
+    pub horizon: usize,
+    /// The most offers that its memory holds at a step, and the work of backing them all up.
+    pub most: usize,
+    pub work: f64,
+}
+
 impl Offers {
-    /// Offers each belief at the steps near which it is met most often, until backing them up would take `work`.
-    pub fn new(sightings: &Sightings, horizon: usize, mut work: f64, work_of: impl Fn(&Offer) -> f64) -> Self {
+    /// Offers each belief at the steps near which it is met most often, until the `appetite` is met.
+    pub fn new(sightings: &Sightings, appetite: Appetite, work_of: impl Fn(&Offer) -> f64) -> Self {
+        let Appetite { horizon, most, mut work } = appetite;
         let steps = horizon.min((DEEPEST / OFFER_REACH) as usize);
         let (mut counts, mut chances) = (vec![0_u32; sightings.offers.len()], Vec::new());
         for step in 0..steps {
@@ -47,6 +57,9 @@ impl Offers {
         chances.order_by(|&(chance, ..)| -chance);
         let mut lists = vec![Vec::new(); steps];
         for (_, step, belief) in chances {
+            if lists[step].len() == most {
+                continue;
+            }
             let offer = &sightings.offers[belief];
             work -= work_of(offer) * if step + 1 == steps { horizon - step } else { 1 } as f64;
             if work < 0.0 {

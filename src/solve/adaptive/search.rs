@@ -6,7 +6,7 @@ use super::floor::Floor;
 use super::layer::Layer;
 use super::look::Look;
 use super::means::{Means, Sweep};
-use super::offers::Offers;
+use super::offers::{Appetite, Offers};
 use super::schedule::Schedule;
 use super::share::{Yield, Yields};
 use super::space::Space;
@@ -68,10 +68,10 @@ impl<'a> Search<'a> {
         self.means.is_some() || self.trials.audit(look, &self.layers, tolerance, self.pace).await
     }
 
-    /// With no horizon: the beliefs that the policy meets most at each step of a `horizon`, as many as take `work` to back up.
-    pub async fn habits(&mut self, horizon: usize, work: f64) -> Offers {
+    /// With no horizon: what the policy does most at each step.
+    pub async fn habits(&mut self, appetite: Appetite) -> Offers {
         let look = Look::new(&self.space, &self.floor, &self.schedule);
-        self.trials.habits(look, &self.layers, horizon, work, self.pace).await
+        self.trials.habits(look, &self.layers, appetite, self.pace).await
     }
 
     pub fn outcome(&self) -> Outcome {

@@ -6,7 +6,7 @@
 
 use std::sync::Arc;
 
-use super::offers::Offers;
+use super::offers::{Appetite, Offers};
 use super::search::Search;
 use super::space::Space;
 use super::tuning::{LONG_HORIZON, OFFER_INTERVAL, OFFER_SHARE, UNDERSTUDY_LIFETIME, UNDERSTUDY_SHARE};
@@ -74,7 +74,8 @@ impl<'a> Understudy<'a> {
             self.work += search.schedule.trial_work();
             search.schedule.advance(yields);
         }
-        search.habits(lead.space.problem.model.horizon(), OFFER_SHARE * total).await
+        let (horizon, most) = (lead.space.problem.model.horizon(), lead.schedule.widest());
+        search.habits(Appetite { horizon, most, work: OFFER_SHARE * total }).await
     }
 }
 

@@ -7,7 +7,7 @@ use crate::base::task::Pace;
 use crate::solve::Outcome;
 use crate::solve::adaptive::layer::Layer;
 use crate::solve::adaptive::look::{Belief, Look};
-use crate::solve::adaptive::offers::{Offer, Offers, Sightings};
+use crate::solve::adaptive::offers::{Appetite, Offer, Offers, Sightings};
 use crate::solve::adaptive::table::{Table, mix};
 use crate::solve::adaptive::tuning::{NEGLIGIBLE_IN_OFFER, OFFER_SAMPLE};
 
@@ -22,20 +22,19 @@ struct Use {
 }
 
 impl Trials {
-    /// The vectors that the policy uses most at each step of a `horizon`, as many as take `work` to back up. Each is offered
-    /// at the mean of the beliefs that use it, so that few offers make up a whole policy.
+    /// The vectors that the policy uses most at each step. Each is offered at the mean of the beliefs that use it, so that
+    /// few offers make up a whole policy.
     pub async fn habits(
         &mut self,
         mut look: Look<'_>,
         layers: &[Layer],
-        horizon: usize,
-        work: f64,
+        appetite: Appetite,
         pace: &Pace<Outcome>,
     ) -> Offers {
         let (began, mut visits) = (pace.total(), 0);
         let (mut uses, mut positions) = (Vec::new(), Table::default());
         let mut by_step: Vec<Vec<usize>> = Vec::new();
-        while (pace.total() - began) as f64 <= OFFER_SAMPLE * work {
+        while (pace.total() - began) as f64 <= OFFER_SAMPLE * appetite.work {
             let path = self.follow_policy(&mut look, layers, pace).await;
             by_step.resize(by_step.len().max(path.len()), Vec::new());
             for ((belief, _), met) in path.iter().zip(&mut by_step) {
@@ -57,6 +56,6 @@ impl Trials {
         };
         let seen = Sightings { offers: uses.into_iter().map(offer).collect(), by_step };
         let step_work = (pace.total() - began) as f64 / f64::from(visits);
-        Offers::new(&seen, horizon, work, |offer| step_work + look.space.act(0, offer.block, 0).work() as f64)
+        Offers::new(&seen, appetite, |offer| step_work + look.space.act(0, offer.block, 0).work() as f64)
     }
 }
