@@ -107,7 +107,7 @@ export interface Proof {
 export type Report =
   | { kind: "entry"; entry: Entry }
   | { kind: "drawn"; id: string; drawn: Pick<Entry, "run"> | Pick<Entry, "crowd"> }
-  | { kind: "candidates"; isDraft: boolean; runs: Candidate[] }
+  | { kind: "candidates"; role: Entry["role"]; runs: Candidate[] }
   | { kind: "gap"; proof: Proof }
   | { kind: "idle"; wish: Wish }
   | { kind: "refusal"; message: string };

@@ -18,8 +18,12 @@ function moves({ states }: Candidate): number {
 
 const TRAITS: ((run: Candidate) => number)[] = [(run) => run.entropy, (run) => run.cost, moves];
 
+function quantile(values: number[], share: number): number {
+  return values.toSorted((a, b) => a - b)[Math.floor(share * values.length)] ?? 0;
+}
+
 function median(values: number[]): number {
-  return values.toSorted((a, b) => a - b)[values.length >> 1] ?? 0;
+  return quantile(values, 0.5);
 }
 
 /** How far each value is from the median, in mean absolute deviations. */
@@ -30,11 +34,18 @@ function oddness(values: number[]): number[] {
   return distances.map((distance) => (deviation > 1e-9 ? distance / deviation : 0));
 }
 
-/** For each run, 2 if it has no path to show, and 1 more if it may have fooled its observer for longer than is usual. */
+/** For each run, its flaws: no path to show, an entropy outside the middle half, an observer fooled for unusually long. */
 function flaws(runs: Candidate[]): number[] {
   const known = runs.flatMap(({ wrongSteps }) => wrongSteps ?? []);
   const usual = known.length > 0 ? median(known) : Number.POSITIVE_INFINITY;
-  return runs.map((run) => 2 * Number(moves(run) === 0) + Number((run.wrongSteps ?? Number.MAX_VALUE) > usual));
+  const entropies = runs.map(({ entropy }) => entropy);
+  const [low, high] = [quantile(entropies, 0.25), quantile(entropies, 0.75)];
+  return runs.map(
+    (run) =>
+      4 * Number(moves(run) === 0) +
+      2 * Number(run.entropy < low || run.entropy > high) +
+      Number((run.wrongSteps ?? Number.MAX_VALUE) > usual),
+  );
 }
 
 /** The runs with the fewest flaws first, and of those the nearest the medians in all the `crowds`, which share their seeds. */
@@ -54,8 +65,9 @@ export function shortlist(crowd: Candidate[]): Candidate[] {
   return ranked([crowd]).slice(0, SHORTLISTED * crowd.length);
 }
 
-/** Among the most typical runs, one that starts as `earlier` does is preferred, so that the robot on show need not jump. */
+/** Among the most typical runs, `earlier` or one that starts as it does is preferred, so that the robot on show need not jump. */
 export function typicalRun(crowds: Candidate[][], earlier?: Candidate): Candidate | undefined {
   const best = ranked(crowds).slice(0, GOOD_ENOUGH);
-  return best.find(({ states }) => earlier && states[0] === earlier.states[0]) ?? best[0];
+  const same = best.find(({ seed }) => seed === earlier?.seed);
+  return same ?? best.find(({ states }) => earlier && states[0] === earlier.states[0]) ?? best[0];
 }

@@ -68,7 +68,7 @@ function file(side: Side, report: Report): void {
     const entry = entries.value.get(report.id);
     if (entry?.side === side) entries.value = new Map(entries.value).set(entry.id, { ...entry, ...report.drawn });
   } else if (report.kind === "candidates") {
-    candidates.value = { ...candidates.value, [`${side} ${report.isDraft ? "draft" : "final"}`]: report.runs };
+    candidates.value = { ...candidates.value, [`${side} ${report.role}`]: report.runs };
   } else if (report.kind === "gap") {
     gap.value = report.proof;
   } else if (report.kind === "refusal") {

@@ -11,8 +11,8 @@ export const preset = computed(() =>
   catalogue.value.presets.find(({ name }) => name === world.value?.preset?.split(":")[0]),
 );
 export const entries = signal<ReadonlyMap<string, Entry>>(new Map());
-/** The runs from which a typical one is chosen: those of each extreme, under its opening policy and under the sweep's. */
-export const candidates = signal<Partial<Record<`${Side} ${"draft" | "final"}`, Candidate[]>>>({});
+/** The runs from which a typical one is chosen: those of each extreme, under each policy that it has had. */
+export const candidates = signal<Partial<Record<`${Side} ${Entry["role"]}`, Candidate[]>>>({});
 export const gap = signal<Proof | undefined>(undefined);
 export const isBusy = signal(true);
 

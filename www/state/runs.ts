@@ -1,7 +1,7 @@
 // Which run is on show. Every policy gets the same one, so that they share their luck.
 
 import { computed, effect, signal } from "@preact/signals";
-import type { Entry } from "../protocol";
+import type { Entry, Side } from "../protocol";
 import type { Run } from "../run";
 import { type Candidate, typicalRun } from "../typical";
 import { candidates, shown } from "./results";
@@ -11,14 +11,18 @@ import { chosenSeed, world } from "./settings";
 const GRACE_MS = 1500;
 
 const isInGrace = signal(true);
-/** The robot sets off on the run that is typical of the drafts, a moment before the final policies can be asked. */
+/** The robot sets off on the run that is typical of the drafts. A better policy changes it only if it must. */
 const typical = computed(() => {
-  const draft = choose("draft");
-  return (choose("final", draft) ?? draft)?.seed;
+  const draft = choose("opening");
+  const swept = choose("sweep", draft) ?? draft;
+  return (choose("focus", swept) ?? swept)?.seed;
 });
 
-function choose(stage: "draft" | "final", earlier?: Candidate): Candidate | undefined {
-  const [hiding, revealing] = [candidates.value[`hiding ${stage}`], candidates.value[`revealing ${stage}`]];
+function choose(role: Entry["role"], earlier?: Candidate): Candidate | undefined {
+  // Only the side that the slider rests on has a focus.
+  const crowd = (side: Side): Candidate[] | undefined =>
+    candidates.value[`${side} ${role}`] ?? (role === "focus" ? candidates.value[`${side} sweep`] : undefined);
+  const [hiding, revealing] = [crowd("hiding"), crowd("revealing")];
   return hiding && revealing && typicalRun([hiding, revealing], earlier);
 }
 

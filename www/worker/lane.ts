@@ -71,10 +71,9 @@ export class Lane {
     this.shelf.put({ entry, policy, warmStart, hasCrowd: false });
     this.tell({ kind: "entry", entry: { ...entry, run: simulate(policy, this.wish.seed) } });
     this.queue.set(crowdJob(id), this.gather(id));
-    if (!isBase || beta !== this.plan.opening.beta) return;
+    if (!outcome.isFinal || role === "rival" || entry.limit || beta !== this.plan.opening.beta) return;
     // A draft's are wanted at once, and against a policy that hides a wrong guess is no fluke.
-    const isDraft = role === "opening";
-    this.tell({ kind: "candidates", isDraft, runs: yield* drawCandidates(policy, !isDraft && beta > 0) });
+    this.tell({ kind: "candidates", role, runs: yield* drawCandidates(policy, role !== "opening" && beta > 0) });
   }
 
   private *prove({ beta, wantsGap }: Wish): Job {
