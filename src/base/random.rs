@@ -27,5 +27,21 @@ pub fn pick(items: impl IntoIterator<Item = (usize, f64)>, draw: f64) -> usize {
 
 /// A standard normal draw from two uniform ones (Box-Muller), so that every step uses the same number of draws.
 pub fn normal([radius, angle]: [f64; 2]) -> f64 {
-    (-2.0 * libm::log(1.0 - radius)).sqrt() * libm::cos(std::f64::consts::TAU * angle)
+    (-2.0 * libm::log(1.0 - radius)).sqrt() * cosine(angle)
+}
+
+/// Of an angle from 0 to 1 `turns`, by the sine's series. A general cosine's tables would add to the page's download.
+fn cosine(turns: f64) -> f64 {
+    let angle = std::f64::consts::TAU * ((turns - 0.5).abs() - 0.25);
+    angle * (1..=11).rev().fold(1.0, |rest, term| 1.0 - rest * angle * angle / f64::from(2 * term * (2 * term + 1)))
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_cosine_is_the_standard_one_to_rounding() {
+        for turns in (0..=1000).map(|step| f64::from(step) / 1000.0) {
+            assert!((super::cosine(turns) - (std::f64::consts::TAU * turns).cos()).abs() < 2e-15, "{turns}");
+        }
+    }
 }
