@@ -124,7 +124,10 @@ const sections = {
     ];
     const library = await launch("target/bindings");
     const run = (task) => (seed) =>
-      library.visit("smoother-entropy.js", (page) => page.evaluate(timeTo, { ...task, seed }), { expected: /404/ });
+      library.visit("smoother-entropy.js", (page) => page.evaluate(timeTo, { ...task, seed }), {
+        expected: /404/,
+        before: (page) => page.waitForTimeout(WINDOW_MS),
+      });
     for (const [name, task] of cases) console.log(`${name}: ${await overSeeds(run(task))} s`);
     await library.close();
   },
